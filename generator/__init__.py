@@ -1,0 +1,1 @@
+"""A compiler from transfer functions to simulators."""

@@ -1,0 +1,78 @@
+"""Problems with a user's input: where they are, what is wrong and what to do."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True, slots=True)
+class Place:
+    """A position in a file. Lines and columns count from 1; `text` is the whole line."""
+
+    file: str
+    line: int = 1
+    column: int = 1
+    text: str = field(default="", repr=False, compare=False)
+
+    def __str__(self) -> str:
+        return f"{self.file}:{self.line}:{self.column}"
+
+    def excerpt(self, width: int = 100) -> list[str]:
+        """The line, cut to `width` around the column, and a caret under the column."""
+        if not self.text.strip():
+            return []
+        start = max(0, min(self.column - width // 2, len(self.text) - width))
+        shown = "".join(char if char.isprintable() else " " for char in self.text[start : start + width])
+        return [shown.rstrip(), " " * (self.column - 1 - start) + "^"]
+
+
+@dataclass(frozen=True, slots=True)
+class Problem:
+    """An error, or a warning."""
+
+    place: Place | None
+    cause: str
+    remedy: str
+
+    def describe(self, prefix: str = "") -> str:
+        head = f"{self.place}: {prefix}{self.cause}" if self.place else f"{prefix}{self.cause}"
+        body = [*(self.place.excerpt() if self.place else []), *self.remedy.splitlines()]
+        return "\n".join([head, *(f"    {line}" for line in body)])
+
+
+class SpecError(ValueError):
+    """Bad input. `problems` holds each thing that is wrong."""
+
+    def __init__(self, *problems: Problem) -> None:
+        super().__init__(*problems)
+        self.problems = problems
+
+    def __str__(self) -> str:
+        return "\n".join(problem.describe() for problem in self.problems)
+
+
+def error(place: Place | None, cause: str, remedy: str) -> SpecError:
+    """An error with one problem, ready to raise."""
+    return SpecError(Problem(place, cause, remedy))
+
+
+class Problems:
+    """Collects errors, so that one run reports them all."""
+
+    def __init__(self) -> None:
+        self.found: list[Problem] = []
+
+    def add(self, place: Place | None, cause: str, remedy: str) -> None:
+        self.found.append(Problem(place, cause, remedy))
+
+    @contextmanager
+    def collect(self) -> Iterator[None]:
+        """Note a SpecError raised in the block, and go on after it."""
+        try:
+            yield
+        except SpecError as caught:
+            self.found.extend(caught.problems)
+
+    def raise_any(self) -> None:
+        if self.found:
+            raise SpecError(*dict.fromkeys(self.found))

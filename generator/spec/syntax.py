@@ -1,0 +1,99 @@
+"""The syntax tree of an expression, with every name resolved."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Literal
+
+from ..errors import Place
+
+# Each takes one argument. `log` is the natural logarithm.
+FUNCTIONS = (
+    *("sqrt", "exp", "log", "log10", "log2", "abs"),
+    *("sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh"),
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Number:
+    place: Place
+    value: Fraction
+
+
+@dataclass(frozen=True, slots=True)
+class Constant:
+    """`j` is the imaginary unit. Euler's number is written as a call of `exp`."""
+
+    place: Place
+    name: Literal["pi", "j"]
+
+
+@dataclass(frozen=True, slots=True)
+class Variable:
+    place: Place
+    name: Literal["s", "z"]
+
+
+@dataclass(frozen=True, slots=True)
+class Name:
+    """A key of `Spec.parameters`, or `dt`, or an undefined name where those are allowed as symbols."""
+
+    place: Place
+    name: str
+
+
+@dataclass(frozen=True, slots=True)
+class Signal:
+    """`order` counts the primes of `y''`, or is the shift of `y[k-1]`: the power of s or z that multiplies it."""
+
+    place: Place
+    name: str
+    order: int = 0
+
+
+@dataclass(frozen=True, slots=True)
+class Negation:
+    place: Place
+    operand: "Expression"
+
+
+@dataclass(frozen=True, slots=True)
+class Sum:
+    """A subtracted term is a `Negation`. Long sums stay flat, so they need no deep recursion."""
+
+    place: Place
+    terms: tuple["Expression", ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Product:
+    """The product of `factors`, divided by each of `divisors`."""
+
+    place: Place
+    factors: tuple["Expression", ...]
+    divisors: tuple["Expression", ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Power:
+    place: Place
+    base: "Expression"
+    exponent: "Expression"
+
+
+@dataclass(frozen=True, slots=True)
+class Function:
+    """A call of one of `FUNCTIONS`."""
+
+    place: Place
+    name: str
+    argument: "Expression"
+
+
+@dataclass(frozen=True, slots=True)
+class BlockCall:
+    place: Place
+    name: str
+    arguments: tuple["Expression", ...]
+
+
+Expression = Number | Constant | Variable | Name | Signal | Negation | Sum | Product | Power | Function | BlockCall

@@ -1,0 +1,167 @@
+"""A spec as the reader hands it on: well formed, with positions, but with nothing evaluated yet."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from ..errors import Place, Problem
+from .syntax import Expression
+
+FORMS = ("auto", "controllable", "observable", "phase_variable", "diagonal", "jordan", "modal", "cascade")
+METHODS = ("zoh", "foh", "impulse", "tustin", "matched", "euler", "backward_euler", "gbt")
+TARGETS = ("numba", "c")
+
+Domain = Literal["s", "z"]
+Rows = tuple[tuple[Expression, ...], ...]
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """`dt` is one too. No parameter depends on itself, directly or through others."""
+
+    place: Place
+    value: Expression
+    minimum: Expression | None = None
+    maximum: Expression | None = None
+    unit: str = ""
+    description: str = ""
+
+
+@dataclass(frozen=True)
+class Coefficients:
+    place: Place
+    num: tuple[Expression, ...]
+    den: tuple[Expression, ...]
+    variable: Literal["s", "z", "z^-1"] = "s"
+
+
+@dataclass(frozen=True)
+class ZerosPolesGain:
+    place: Place
+    zeros: tuple[Expression, ...]
+    poles: tuple[Expression, ...]
+    gain: Expression
+    variable: Domain = "s"
+
+
+Entry = Expression | Coefficients | ZerosPolesGain
+
+
+@dataclass(frozen=True)
+class TransferEntries:
+    """One row per output, one column per input."""
+
+    rows: tuple[tuple[Entry, ...], ...]
+
+
+@dataclass(frozen=True)
+class Equations:
+    """Each expression is left side minus right side. There is one per unknown; the outputs are among the unknowns."""
+
+    residuals: tuple[Expression, ...]
+    unknowns: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Matrices:
+    """The sizes agree, and a D that was left out is filled with zeros."""
+
+    A: Rows
+    B: Rows
+    C: Rows
+    D: Rows
+
+
+@dataclass(frozen=True)
+class Assignment:
+    """Several names stand only for the outputs of one `BlockCall`. Any other call is of a block with one output."""
+
+    place: Place
+    names: tuple[str, ...]
+    value: Expression
+
+
+@dataclass(frozen=True)
+class Diagram:
+    """Each signal is an input or is assigned once, and each call has one argument per input of its block."""
+
+    blocks: Mapping[str, "System"]
+    signals: tuple[Assignment, ...]
+
+
+@dataclass(frozen=True)
+class Method:
+    place: Place
+    name: str = "zoh"
+    prewarp: Expression | None = None
+    alpha: Expression | None = None
+
+
+@dataclass(frozen=True)
+class System:
+    """A model with its ports: a whole spec's, or a block's.
+
+    `domain` is None for a model with neither s nor z in it, and for a diagram. `method` is None where none is
+    written. `delays` is empty, or has one entry per input. `dt` is set only on a discrete block that comes from a
+    spec with a sample time of its own, which has to equal the diagram's.
+    """
+
+    place: Place
+    body: TransferEntries | Equations | Matrices | Diagram
+    domain: Domain | None
+    inputs: tuple[str, ...]
+    outputs: tuple[str, ...]
+    minimal: bool
+    delays: tuple[Expression, ...] = ()
+    form: str = "auto"
+    method: Method | None = None
+    dt: Expression | None = None
+
+
+@dataclass(frozen=True)
+class InitialState:
+    place: Place
+    values: tuple[Expression, ...]
+
+
+@dataclass(frozen=True)
+class InitialOutputs:
+    """Keyed by (output, order): the number of primes, or for a discrete model the shift, -1 for `y[-1]`."""
+
+    place: Place
+    values: Mapping[tuple[str, int], Expression]
+
+
+@dataclass(frozen=True)
+class InitialSteady:
+    """One value per input."""
+
+    place: Place
+    values: tuple[Expression, ...]
+
+
+@dataclass(frozen=True)
+class Spec:
+    """`parameters` holds `dt`, if given, and the parameters of used specs; each stands after those its value needs.
+
+    `source` is the file's name without its folder, or empty. `text` is the model as the user wrote it. `units`
+    holds the units of those inputs and outputs that have one.
+    """
+
+    name: str
+    source: str
+    system: System
+    text: str
+    parameters: Mapping[str, Parameter] = field(default_factory=dict)
+    tunable: tuple[str, ...] = ()
+    description: str = ""
+    units: Mapping[str, str] = field(default_factory=dict)
+    initial: InitialState | InitialOutputs | InitialSteady | None = None
+    tolerance: Expression | None = None
+    targets: tuple[str, ...] = ("numba",)
+    places: Mapping[str, Place] = field(default_factory=dict)
+    warnings: tuple[Problem, ...] = ()
+
+    def place(self, key: str) -> Place:
+        """Where the value of a top-level key stands; the model's place for a key that was left out."""
+        return self.places.get(key, self.system.place)
