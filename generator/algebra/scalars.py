@@ -1,0 +1,214 @@
+"""Exact scalars: rationals, and rational functions of symbols."""
+
+import functools
+import math
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import sympy
+from flint import arb, fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+
+# An fmpq or a Ratio. Discretization runs the same arithmetic on balls and on traced values too.
+Scalar = Any
+
+ZERO, ONE = fmpq(0), fmpq(1)
+BITS = 256  # of the rational that stands in for an irrational number
+
+Atoms = tuple[sympy.Expr, ...]
+
+
+@functools.cache
+def _label(atom: sympy.Expr) -> str:
+    # flint wants ASCII, and an order that is the same in every process.
+    return "g" + sympy.srepr(atom).encode().hex()
+
+
+@functools.cache
+def _ring(atoms: Atoms) -> fmpq_mpoly_ctx:
+    return fmpq_mpoly_ctx.get(tuple(map(_label, atoms)), "lex")
+
+
+def _binary(operation: Callable[..., tuple[fmpq_mpoly, fmpq_mpoly]]) -> Callable[["Ratio", Scalar], Scalar]:
+    """Lift an operation on (a, b, c, d), for a/b and c/d in one ring, to a method."""
+
+    def method(self: "Ratio", other: Scalar) -> Scalar:
+        if isinstance(other, int | fmpq):
+            ring = _ring(self.atoms)
+            return _reduced(self.atoms, *operation(self.num, self.den, ring.constant(other), ring.constant(1)))
+        if not isinstance(other, Ratio):
+            return NotImplemented
+        atoms = self.atoms if self.atoms == other.atoms else tuple(sorted({*self.atoms, *other.atoms}, key=_label))
+        return _reduced(atoms, *operation(*self._over(atoms), *other._over(atoms)))
+
+    return method
+
+
+class Ratio:
+    """A quotient, in lowest terms, of polynomials in atoms: symbols, or functions of them such as sqrt(k).
+
+    It is never constant: arithmetic that loses the last atom returns an fmpq. sympy's own fraction fields fix their
+    generators in advance and take their greatest common divisors in Python, which is too slow for elimination.
+    """
+
+    __slots__ = ("atoms", "den", "num")
+
+    def __init__(self, atoms: Atoms, num: fmpq_mpoly, den: fmpq_mpoly) -> None:
+        self.atoms, self.num, self.den = atoms, num, den
+
+    def _over(self, atoms: Atoms) -> tuple[fmpq_mpoly, fmpq_mpoly]:
+        if atoms == self.atoms:
+            return self.num, self.den
+        return self.num.project_to_context(_ring(atoms)), self.den.project_to_context(_ring(atoms))
+
+    __add__ = __radd__ = _binary(lambda a, b, c, d: (a * d + c * b, b * d))
+    __sub__ = _binary(lambda a, b, c, d: (a * d - c * b, b * d))
+    __rsub__ = _binary(lambda a, b, c, d: (c * b - a * d, b * d))
+    __mul__ = __rmul__ = _binary(lambda a, b, c, d: (a * c, b * d))
+    __truediv__ = _binary(lambda a, b, c, d: (a * d, b * c))
+    __rtruediv__ = _binary(lambda a, b, c, d: (c * b, d * a))
+    gcd = _binary(lambda a, b, c, d: (a.gcd(c), b.gcd(d)))
+
+    def __neg__(self) -> "Ratio":
+        return Ratio(self.atoms, -self.num, self.den)
+
+    def __pow__(self, exponent: int) -> Scalar:
+        if exponent < 0:
+            return (1 / self) ** -exponent
+        return Ratio(self.atoms, self.num**exponent, self.den**exponent) if exponent else ONE
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Ratio) and (self.atoms, self.num, self.den) == (other.atoms, other.num, other.den)
+
+    def __hash__(self) -> int:
+        return hash((self.atoms, len(self.num), len(self.den)))
+
+    def __repr__(self) -> str:
+        return str(to_sympy(self))
+
+
+def _reduced(atoms: Atoms, num: fmpq_mpoly, den: fmpq_mpoly) -> Scalar:
+    if den.is_zero():
+        raise ZeroDivisionError
+    if num.is_zero():
+        return ZERO
+    if not den.is_one():
+        common = num.gcd(den) * den.leading_coefficient()
+        num, den = num / common, den / common
+    used = tuple(atom for atom, *degrees in zip(atoms, num.degrees(), den.degrees(), strict=True) if any(degrees))
+    if not used:
+        return num.leading_coefficient()
+    return Ratio(used, *Ratio(atoms, num, den)._over(used))
+
+
+def _polynomial(atoms: Atoms, num: fmpq_mpoly) -> Scalar:
+    return _reduced(atoms, num, _ring(atoms).constant(1))
+
+
+def atom(expression: sympy.Expr) -> Ratio:
+    ring = _ring((expression,))
+    return Ratio((expression,), ring.gen(0), ring.constant(1))
+
+
+def is_zero(value: Scalar) -> bool:
+    return bool(value == 0)
+
+
+def atoms_of(values: Iterable[Scalar]) -> set[sympy.Expr]:
+    return {item for value in values if isinstance(value, Ratio) for item in value.atoms}
+
+
+def symbols_of(values: Iterable[Scalar]) -> set[str]:
+    return {symbol.name for item in atoms_of(values) for symbol in item.free_symbols}
+
+
+def numerator(value: Scalar) -> Scalar:
+    return _polynomial(value.atoms, value.num) if isinstance(value, Ratio) else value
+
+
+def denominator(value: Scalar) -> Scalar:
+    return _polynomial(value.atoms, value.den) if isinstance(value, Ratio) else ONE
+
+
+def gcd(first: Scalar, second: Scalar) -> Scalar:
+    """Of two polynomials in atoms, up to a rational factor."""
+    return first.gcd(second) if isinstance(first, Ratio) and isinstance(second, Ratio) else ONE
+
+
+def factors(value: Scalar) -> tuple[fmpq, list[tuple[Ratio, int]]]:
+    """A rational, and irreducible polynomials with their powers, which are negative in the denominator."""
+    if not isinstance(value, Ratio):
+        return value, []
+    (top, above), (bottom, below) = value.num.factor(), value.den.factor()
+    powers = [*above, *((factor, -power) for factor, power in below)]
+    powers.sort(key=lambda item: (len(item[0]), str(item[0])))
+    return top / bottom, [(_polynomial(value.atoms, factor), int(power)) for factor, power in powers]
+
+
+def powers_of(value: Scalar, variable: sympy.Expr) -> dict[int, Scalar]:
+    """The coefficient of each power of an atom, in a scalar that is a polynomial in it."""
+    if not isinstance(value, Ratio) or variable not in value.atoms:
+        return {0: value}
+    index, ring = value.atoms.index(variable), _ring(value.atoms)
+    groups: dict[int, dict[tuple[int, ...], fmpq]] = {}
+    for monomial, coefficient in value.num.terms():
+        groups.setdefault(int(monomial[index]), {})[(*monomial[:index], 0, *monomial[index + 1 :])] = coefficient
+    return {power: _reduced(value.atoms, ring.from_dict(terms), value.den) for power, terms in groups.items()}
+
+
+def evaluate(value: Scalar, of_atom: Callable[[sympy.Expr], Any], of_rational: Callable[[fmpq], Any] = fmpq) -> Any:
+    """The scalar in another kind of number, given what its atoms and rationals are there."""
+    if not isinstance(value, Ratio):
+        return of_rational(value)
+    values = [of_atom(item) for item in value.atoms]
+
+    def total(polynomial: fmpq_mpoly) -> Any:
+        return sum(
+            math.prod((v ** int(k) for v, k in zip(values, monomial, strict=True) if k), start=of_rational(coefficient))
+            for monomial, coefficient in polynomial.terms()
+        )
+
+    return total(value.num) / total(value.den)
+
+
+def to_sympy(value: Scalar, *, factored: bool = False) -> sympy.Expr:
+    if factored and isinstance(value, Ratio):
+        constant, powers = factors(value)
+        return sympy.Mul(to_sympy(constant), *(to_sympy(factor) ** power for factor, power in powers))
+    return evaluate(value, lambda item: item, lambda number: sympy.Rational(int(number.p), int(number.q)))
+
+
+def from_sympy(expression: sympy.Expr, *, keep_constants: bool = False) -> Scalar:
+    """A real sympy expression as a scalar. An irrational constant becomes one fixed rational, unless it is kept."""
+    if expression.is_Rational:
+        return fmpq(int(expression.p), int(expression.q))
+    convert = functools.partial(from_sympy, keep_constants=keep_constants)
+    if expression.is_Add:
+        return sum(map(convert, expression.args), ZERO)
+    if expression.is_Mul:
+        return math.prod(map(convert, expression.args), start=ONE)
+    if expression.is_Pow and expression.exp.is_Rational and expression.exp.p != 1:
+        return convert(expression.base ** sympy.Rational(1, expression.exp.q)) ** int(expression.exp.p)
+    return atom(expression) if expression.free_symbols or keep_constants else _stand_in(expression)
+
+
+@functools.lru_cache(maxsize=4096)
+def _stand_in(constant: sympy.Expr) -> fmpq:
+    return shorten(from_sympy(sympy.Rational(constant.evalf(BITS // 2))))
+
+
+def shorten(value: Scalar, bits: int = BITS) -> Scalar:
+    """A rational, or a ball's midpoint, rounded to so many bits. A Ratio stays as it is."""
+    if isinstance(value, arb):
+        value = value.mid().fmpq()
+    if isinstance(value, Ratio) or value.height_bits() <= bits:
+        return value
+    scale = fmpq(2) ** (bits + value.q.bit_length() - value.p.bit_length())
+    return (value * scale).round() / scale
+
+
+def nearest_float(value: fmpq) -> float:
+    """Correctly rounded, and infinite past the range of float64."""
+    try:
+        return int(value.p) / int(value.q)
+    except OverflowError:
+        return math.inf if value > 0 else -math.inf

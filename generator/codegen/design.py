@@ -1,0 +1,34 @@
+"""All that a target needs to know to print one model."""
+
+from dataclasses import dataclass
+
+from ..discrete.recurrence import Recurrence
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A signal or a parameter. Its texts are the user's own, so a target must escape them."""
+
+    name: str
+    unit: str = ""
+    description: str = ""
+    value: float | None = None
+    minimum: float | None = None
+    maximum: float | None = None
+
+
+@dataclass(frozen=True)
+class Design:
+    """`text` is the model as the user wrote it. `summary` has sentences on its form, method and accuracy."""
+
+    name: str
+    source: str  # the spec's file name, without its folder; empty for a model built from Python
+    description: str
+    text: str
+    summary: tuple[str, ...]
+    inputs: tuple[Quantity, ...]
+    outputs: tuple[Quantity, ...]
+    parameters: tuple[Quantity, ...]  # all but dt, unless dt is tunable
+    states: tuple[str, ...]  # the meaning of each, such as "speed'"; empty where none is promised
+    has_derivative: bool  # continuous, proper and without dead time
+    recurrence: Recurrence
