@@ -1,0 +1,27 @@
+"""What the text of a cell or a line looks like, before anything is converted."""
+
+import re
+from collections.abc import Sequence
+
+_NUMBER = re.compile(r"[-+−]?(?:(?:\d{1,3}(?:[,.'’\s]\d{3})+|\d+)(?:\.\d*|,\d+)?|[.,]\d+)(?:[eE][-+−]?\d+)?")
+_MISSING = re.compile(r"(?i)[-+]?(?:nan|inf|infinity)|n/?a|null|none|#(?:n/a|[a-z/0]+[!?])")
+_DATE = r"\d{1,4}[-/. ](?:\d\d?|[A-Za-z]{3,9})[-/. ]\d{1,4}|[A-Za-z]{3,9} \d\d?,? \d{4}"
+_CLOCK = r"\d+:\d\d(?::\d\d)?(?:[.,:]\d+)?\s?(?:[AaPp][Mm])?\s?(?:Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)?"
+_TIMESTAMP = re.compile(rf"(?:(?:{_DATE})[T_,\s]+)?{_CLOCK}|{_DATE}")
+_LONGEST = 400  # characters in a value; a float64 written out in full has about 310
+
+# A spreadsheet's #N/A or #DIV/0! is a bad cell, not a comment.
+COMMENT = re.compile(r"(?:#(?!N/A|[A-Z/0]+[!?])|%(?=\s*\w|%)|//)[#%/ ]*")
+
+
+def is_timestamp(cell: str) -> bool:
+    return len(cell) < _LONGEST and _TIMESTAMP.fullmatch(cell) is not None
+
+
+def is_value(cell: str) -> bool:
+    """Whether a cell is data, good or bad, as opposed to a title, a name or a unit."""
+    return len(cell) < _LONGEST and any(pattern.fullmatch(cell) for pattern in (_NUMBER, _MISSING, _TIMESTAMP))
+
+
+def is_comment(row: Sequence[str]) -> bool:
+    return bool(row) and COMMENT.match(row[0]) is not None

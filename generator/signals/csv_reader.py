@@ -1,0 +1,92 @@
+"""Samples from a text table."""
+
+import io
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from itertools import chain
+from typing import BinaryIO, TextIO
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ..encoding import detect_encoding
+from ..errors import Place, error
+from .columns import Header, Note, select
+from .layout import find_layout
+from .numbers import NumberFormat
+from .options import ReadOptions
+from .rows import Cells, read_cells
+from .samples import Samples, Times, time_scale
+from .timestamps import Timestamps
+
+BLOCK_CHARACTERS = 1 << 20
+_MAX_LINE = 1 << 20
+_DECIMAL = pa.decimal128(37, 18)
+
+
+def read_csv(stream: BinaryIO, file: str, inputs: Sequence[str], options: ReadOptions, note: Note) -> Iterator[Samples]:
+    encoding = detect_encoding(stream.read(BLOCK_CHARACTERS))
+    stream.seek(0)
+    # A byte that cannot be decoded is harmless in a remark, and makes a bad cell of a number.
+    with io.TextIOWrapper(stream, encoding, errors="replace") as text:
+        blocks = _blocks(text, file)
+        head = next(blocks, "")
+        layout = find_layout(file, head, inputs, options)
+        selection = select(layout.header, inputs, options.columns, note)
+        numbers = NumberFormat(options.decimal, layout.delimiter, layout.sample)
+        clock = _Clock(layout.header, numbers, options, note)
+        columns = [*selection.inputs, *([] if selection.time is None else [selection.time])]
+        body = chain([head.split("\n", layout.first_line - 1)[-1]], blocks)
+        for cells in read_cells(body, layout, columns):
+            numbers.settle(cells)
+            times = None if selection.time is None else clock.read(cells[-1])
+            values = np.column_stack([numbers.parse(column) for column in cells[: len(inputs)]])
+            yield Samples(values, times, cells[0].lines, stream.tell())
+
+
+def _blocks(text: TextIO, file: str) -> Iterator[str]:
+    """The text in blocks of whole lines, each ended by a line feed."""
+    try:
+        while block := text.read(BLOCK_CHARACTERS):
+            rest = text.readline(_MAX_LINE)
+            if len(rest) == _MAX_LINE:
+                raise error(Place(file), f"a line has over {_MAX_LINE} characters", "Write one sample on each row.")
+            yield (block + rest).removesuffix("\x1a").removesuffix("\n") + "\n"
+    except UnicodeError:
+        raise error(Place(file), "this is not text in a known encoding", "Save it as CSV in UTF-8.") from None
+
+
+class _Clock:
+    """Reads the time column, of numbers or of timestamps, as seconds since its first row."""
+
+    def __init__(self, header: Header, numbers: NumberFormat, options: ReadOptions, note: Note) -> None:
+        self._header, self._numbers, self._options, self._note = header, numbers, options, note
+        self._first: Cells | None = None
+        self._timestamps: Timestamps | None = None
+
+    def read(self, cells: Cells) -> Times:
+        if self._first is None:
+            self._first = Cells(cells.text.take([0]), cells.file, cells.lines[:1], cells.column)
+            if cells.column in self._header.timestamps:
+                self._timestamps = Timestamps(cells[0], self._options.date_order)
+            if self._timestamps or self._numbers.parse(self._first)[0] != 0:
+                self._note(f"t counts from the first row, whose time is {cells[0]}")
+        if self._timestamps:
+            # Any origin but zero says that the first time, too, may have been rounded.
+            return Times(self._timestamps.elapsed(cells) / 1e9, 1.0, cells.column)
+        origin = float(self._numbers.parse(self._first)[0])
+        scale = time_scale(self._header, cells.column, self._options.time_unit, origin)
+        return Times(self._since(self._first, origin, cells) * scale, origin * scale, cells.column)
+
+    def _since(self, first: Cells, origin: float, cells: Cells) -> np.ndarray:
+        """Subtracts in decimal where the origin is large: a float holds seconds since 1970 only to 0.2 µs."""
+        values = self._numbers.parse(cells)
+        if abs(origin) > 1000 and np.all((np.abs(values) >= 1) & (np.abs(values) < 1e19)):
+            with suppress(pa.ArrowInvalid):
+                start, exact = (pc.cast(self._numbers.plain(part), _DECIMAL, safe=False) for part in (first, cells))
+                elapsed = np.asarray(pc.cast(pc.subtract(exact, start[0]), pa.float64()))
+                # The decimal type overflows in silence on a cell with very many digits.
+                if np.allclose(origin + elapsed, values, rtol=1e-14):
+                    return elapsed
+        return values - origin

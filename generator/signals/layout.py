@@ -1,0 +1,124 @@
+"""Where the header and the data lie in a text table, among titles, comments and units."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ..errors import Place, error
+from .cells import is_timestamp, is_value
+from .columns import Header
+from .dialect import Row, find_delimiter, head_rows
+from .names import is_unit, matching, time_rank
+from .options import ReadOptions
+
+
+@dataclass(frozen=True, slots=True)
+class Layout:
+    delimiter: str
+    header: Header
+    first_line: int  # of the data
+    min_cells: int  # in a row of data; text at its end may be left off
+    sample: Sequence[str]  # cells from the first rows of data
+
+
+def find_layout(file: str, text: str, inputs: Sequence[str], options: ReadOptions) -> Layout:
+    """The layout of a file that starts with `text`."""
+    delimiter = find_delimiter(file, text, inputs, options)
+    rows = head_rows(file, text, delimiter)
+    filled = _filled_columns(file, rows)
+    start = _data_start(rows, filled)
+    heading = _find_heading(rows[:start], filled, [*inputs, *options.columns.values()])
+    below = [row for row in rows[:start] if not row.comment and (heading is None or row.line > heading.line)]
+    # A first row with a bad cell must be reported, not passed over as a title.
+    damaged = _damaged_rows(below, filled, len(rows[start].cells), titles=heading is None)
+    data = [*damaged, *(row for row in rows[start:] if not row.comment)]
+    units = next((row for row in below if row.line < data[0].line and any(map(is_unit, row.cells))), None)
+    width = len(heading.cells) if heading else len(rows[start].cells)
+    if heading and delimiter == " " and width != len(rows[start].cells):
+        raise error(
+            Place(file, heading.line),
+            f"the header has {width} words, but the rows have {len(rows[start].cells)} cells",
+            "Separate the columns with commas or tabs, or take the spaces out of their names.",
+        )
+    filled = [column for column in filled if column < width] or [0]
+    header = Header(
+        Place(file, (heading or data[0]).line),
+        names=_padded(heading, width),
+        units=_padded(units, width),
+        filled=filled,
+        timestamps=_timestamp_columns(rows[start], filled),
+    )
+    return Layout(delimiter, header, data[0].line, filled[-1] + 1, [cell for row in data[:100] for cell in row.cells])
+
+
+def _values(row: Row) -> tuple[int, ...]:
+    return () if row.comment else tuple(column for column, cell in enumerate(row.cells) if is_value(cell))
+
+
+def _filled_columns(file: str, rows: Sequence[Row]) -> Sequence[int]:
+    """The columns that hold values, judged by the last rows, which are past any title."""
+    shapes = Counter([shape for row in rows if (shape := _values(row))][-5:])
+    if not shapes:
+        raise error(
+            Place(file),
+            "found no rows of numbers",
+            "Give a CSV or .npy file with one sample on each row, and numbers with no units in their cells.",
+        )
+    return max(shapes, key=lambda shape: (shapes[shape] > 1 and shape[0] == 0, shapes[shape] > 2, len(shape)))
+
+
+def _data_start(rows: Sequence[Row], filled: Sequence[int]) -> int:
+    """The first of two rows of data in succession: a lone one may be a date or a count in the title."""
+    previous = last = None
+    for index, row in enumerate(rows):
+        if row.comment:
+            continue
+        values = _values(row)
+        if filled[0] in values and len(values) >= min(2, len(filled)):
+            if previous is not None:
+                return previous
+            previous = last = index
+        else:
+            previous = None
+    assert last is not None  # `filled` came from one of the rows
+    return last
+
+
+def _find_heading(rows: Sequence[Row], filled: Sequence[int], wanted: Sequence[str]) -> Row | None:
+    """The row that best names the columns; the lowest of equals."""
+    candidates = []
+    for row in rows:
+        cells = [cell for cell in row.cells if cell]
+        names = sum(bool(matching(name, cells)) for name in wanted if not name.isdecimal())
+        score = names + any(time_rank(cell) == 0 for cell in cells)
+        values = [cell for cell in cells if is_value(cell)]
+        # Some oscilloscopes name their channels 1, 2, ...
+        if values and not (time_rank(cells[0]) == 0 and all(len(cell) == 1 for cell in values)):
+            continue
+        covers = len(row.cells) > filled[-1] and (score > 0 or len(cells) >= min(2, len(filled)))
+        if (covers or score) if not row.comment else (covers and score):
+            named = names > 0 or not all(map(is_unit, cells))
+            candidates.append(((covers, named, score, row.line), row))
+    return max(candidates, key=lambda candidate: candidate[0])[1] if candidates else None
+
+
+def _damaged_rows(rows: Sequence[Row], filled: Sequence[int], width: int, titles: bool) -> Sequence[Row]:
+    """The rows just above the clean data that belong to it. `titles` says that no header shields them."""
+    for index, row in enumerate(rows):
+        values = _values(row)
+        if titles:
+            if not set(values).isdisjoint(filled) and (len(row.cells) == width or not is_timestamp(row.cells[0])):
+                return rows[index:]
+        elif values or (len(filled) == 1 and not any(map(is_unit, row.cells))):
+            return rows[index:]
+    return []
+
+
+def _timestamp_columns(row: Row, filled: Sequence[int]) -> list[int]:
+    """Those with a time of day come before those with only a date."""
+    columns = [column for column in filled if column < len(row.cells) and is_timestamp(row.cells[column])]
+    return sorted(columns, key=lambda column: ":" not in row.cells[column])
+
+
+def _padded(row: Row | None, width: int) -> list[str]:
+    return [*(row.cells if row else []), *[""] * width][:width]

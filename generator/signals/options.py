@@ -1,0 +1,39 @@
+"""What a user can say about a recording that the file itself leaves open."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from ..errors import error
+from .names import seconds_per
+
+
+@dataclass(frozen=True, slots=True)
+class ReadOptions:
+    """Each field is a flag of `ltigen run`, and error messages name it as such."""
+
+    # An input's name, or `t`, to a header or a column number from 1. `t` may also map to `none`.
+    columns: Mapping[str, str] = field(default_factory=dict)
+    decimal: Literal["point", "comma"] | None = None
+    time_unit: str | None = None
+    date_order: Literal["dmy", "mdy"] | None = None
+    max_gap: float | None = None  # seconds
+
+    def __post_init__(self) -> None:
+        if self.time_unit is not None and seconds_per(self.time_unit) is None:
+            raise error(None, f"{self.time_unit!r} is not a unit of time", "Use ns, us, ms, s, min, h or d.")
+        if self.max_gap is not None and not self.max_gap > 0:
+            raise error(None, f"--max-gap {self.max_gap:g} is not positive", "Give a time in seconds.")
+
+
+def parse_columns(assignments: Iterable[str]) -> dict[str, str]:
+    """The mapping that flags of the form NAME=COLUMN give."""
+    columns: dict[str, str] = {}
+    for assignment in assignments:
+        name, _, column = (part.strip() for part in assignment.partition("="))
+        if not name or not column:
+            raise error(None, f"--column {assignment} is not NAME=COLUMN", "Write it as in --column u=CH1 or u=2.")
+        if name in columns:
+            raise error(None, f"--column gives {name} twice", "Keep one of them.")
+        columns[name] = column
+    return columns

@@ -1,0 +1,48 @@
+"""Samples as a file has them, before they are put on the model's grid."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import SpecError
+from .columns import Header
+from .grid import Floats
+from .names import seconds_per
+
+_EPOCH_LIMIT = 1e11  # As seconds since 1970 this is the year 5138; as milliseconds, 1973.
+
+
+@dataclass(frozen=True, slots=True)
+class Times:
+    """A stretch of the time column, in seconds."""
+
+    elapsed: Floats  # since the first row of the file
+    origin: float  # what the first row says, for judging how finely times are printed
+    column: int
+
+
+@dataclass(frozen=True, slots=True)
+class Samples:
+    values: Floats  # (rows, inputs)
+    times: Times | None
+    rows: NDArray[np.int64]  # as the user counts them
+    bytes_done: int
+
+
+def time_scale(header: Header, column: int, stated: str | None, first: float) -> float:
+    """Seconds per unit of a numeric time column whose first value is `first`."""
+    unit = stated or header.unit(column)
+    if not unit and abs(first) > _EPOCH_LIMIT:
+        raise _unknown_unit(header, column, f"starts at {first:g}, which is unlikely to be in seconds")
+    if (scale := seconds_per(unit or "s")) is None:
+        raise _unknown_unit(header, column, f"has the unit {unit[:40]!r}, which is not a known unit of time")
+    return scale
+
+
+def _unknown_unit(header: Header, column: int, fault: str) -> SpecError:
+    return header.error(
+        f"time, in {header.label(column)}, {fault}",
+        "Pass --time-unit with ns, us, ms, s, min, h or d, or choose another column with --column t=COLUMN.",
+        column,
+    )
