@@ -1,0 +1,1 @@
+"""Analytic responses, from transfer functions alone, and the comparison of simulators with them."""

@@ -1,0 +1,42 @@
+"""Reports as JUnit XML."""
+
+import re
+from collections.abc import Sequence
+from xml.etree import ElementTree
+
+from .report import Outcome, Report
+
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+def junit_xml(reports: Sequence[Report]) -> bytes:
+    """One suite per model, and one case per row of the table."""
+    root = ElementTree.Element("testsuites", name="ltigen verify")
+    for report in reports:
+        suite = ElementTree.SubElement(
+            root,
+            "testsuite",
+            name=report.name,
+            tests=str(len(report.outcomes)),
+            failures=str(sum(bool(outcome.failures) for outcome in report.outcomes)),
+            errors="0",
+            skipped=str(sum(bool(outcome.skipped) for outcome in report.outcomes)),
+            time=f"{report.seconds:.3f}",
+        )
+        suite.extend([_case(report, outcome) for outcome in report.outcomes])
+        if report.notes:
+            ElementTree.SubElement(suite, "system-out").text = "\n".join(report.notes)
+    ElementTree.indent(root)
+    text = _NOT_XML.sub("\ufffd", ElementTree.tostring(root, encoding="unicode"))
+    return f'<?xml version="1.0" encoding="utf-8"?>\n{text}\n'.encode()
+
+
+def _case(report: Report, outcome: Outcome) -> ElementTree.Element:
+    name = f"{outcome.target} ({outcome.values})"
+    case = ElementTree.Element("testcase", classname=report.name, name=name, file=report.place.file)
+    if outcome.failures:
+        failure = ElementTree.SubElement(case, "failure", message=outcome.failures[0].cause)
+        failure.text = "\n".join(problem.describe() for problem in outcome.failures)
+    elif outcome.skipped:
+        ElementTree.SubElement(case, "skipped", message=outcome.skipped)
+    return case

@@ -1,0 +1,70 @@
+"""Elements that exchange samples, joined through their pulse responses."""
+
+from collections.abc import Sequence
+from itertools import accumulate, pairwise
+
+from flint import arb, arb_poly, fmpq
+
+from ..systems.behaviour import Behaviour, Element, Sampling
+from ..systems.transfer import Transfer
+from .balls import Balls
+from .continuous import IMPULSE, time_response
+from .equivalents import weight
+from .sampled import is_hold, sampled_step
+from .series import Row, quotient, solve
+
+
+def joined_step(behaviour: Behaviour, samples: Sequence[int]) -> list[Balls]:
+    """The step response of each entry, row by row."""
+    leads = [_lead(element) for element in behaviour.elements]
+    length = samples[-1] + 1 + sum(lead * len(e.outputs) for lead, e in zip(leads, behaviour.elements, strict=True))
+    rows = [
+        row
+        for element, lead in zip(behaviour.elements, leads, strict=True)
+        for row in _equations(behaviour, element, lead, length)
+    ]
+    signals = [name for element in behaviour.elements for name in element.outputs]
+    hidden = [name for name in signals if name not in behaviour.outputs]
+    solved = solve(rows, hidden, [name for name in signals if name in behaviour.outputs], length)
+    solved |= {name: {name: arb_poly([1])} for name in behaviour.inputs}
+    pulses = [solved[output].get(source, arb_poly()) for output in behaviour.outputs for source in behaviour.inputs]
+    steps = [list(accumulate(pulse[k] for k in range(length))) for pulse in pulses]
+    return [[step[k] for k in samples] for step in steps]
+
+
+def _equations(behaviour: Behaviour, element: Element, lead: int, length: int) -> list[Row]:
+    """G·inputs - output = 0, for each output, delayed by `lead` samples."""
+    rows = []
+    for output, transfers in zip(element.outputs, element.transfer, strict=True):
+        row = {output: arb_poly([-1]).left_shift(lead)}
+        for source, transfer in zip(element.inputs, transfers, strict=True):
+            if transfer.terms:
+                pulse = _pulse(transfer, _method(behaviour, element, source), behaviour.dt, range(-lead, length - lead))
+                row[source] = row.get(source, arb_poly()) + pulse
+        rows.append(row)
+    return rows
+
+
+def _method(behaviour: Behaviour, element: Element, source: str) -> Sampling | None:
+    """The continuous part of a diagram sees a digital block's output held, whatever its own inputs do."""
+    is_held = is_hold(element.method) and element is behaviour.elements[0] and source not in behaviour.inputs
+    return Sampling("zoh") if is_held else element.method
+
+
+def _lead(element: Element) -> int:
+    """How far an element looks ahead, as an ideal PID does under `euler`."""
+    if element.method is not None and weight(element.method) != 0:
+        return 0
+    return max([0, *(t.num.degree - t.den.degree for row in element.transfer for entry in row for t in entry.terms)])
+
+
+def _pulse(transfer: Transfer, method: Sampling | None, dt: fmpq, samples: range) -> arb_poly:
+    if transfer.is_rational and transfer.only_term.num.degree == transfer.only_term.den.degree == 0:
+        return arb_poly([arb(transfer.only_term.num[0])]).left_shift(-samples.start)
+    if not transfer.loop or is_hold(method):
+        step = sampled_step(transfer, method, dt, samples)
+        return arb_poly([after - before for before, after in pairwise([arb(0), *step])])
+    if method is not None and method.name == "impulse":
+        return arb_poly(time_response(transfer, IMPULSE, [k * dt for k in samples])) * arb(dt)
+    loop = _pulse(Transfer(transfer.loop), method, dt, range(len(samples)))
+    return quotient(_pulse(Transfer(transfer.terms), method, dt, samples), loop + 1, len(samples))

@@ -1,0 +1,40 @@
+"""Seeded values across the ranges of the tunable parameters."""
+
+import random
+from collections.abc import Mapping
+from fractions import Fraction
+
+from flint import fmpq
+
+from ..algebra.scalars import nearest_float
+
+Bounds = tuple[fmpq | None, fmpq | None]
+
+
+def points(parameters: Mapping[str, tuple[fmpq, Bounds]], count: int) -> list[dict[str, fmpq]]:
+    """A Latin hypercube: each parameter visits each of `count` equal parts of its range once."""
+    columns = {}
+    for name, (value, bounds) in parameters.items():
+        # Only random() keeps its sequence from one Python version to the next.
+        generator = random.Random(name)
+        parts = sorted(range(count), key=lambda _: generator.random())
+        low, high = _range(nearest_float(value), bounds)
+        columns[name] = [_between(low, high, (part + 0.1 + 0.8 * generator.random()) / count) for part in parts]
+    return [{name: column[row] for name, column in columns.items()} for row in range(count)]
+
+
+def _range(value: float, bounds: Bounds) -> tuple[float, float]:
+    """From `min` to `max`. Without both, from half the value to twice it, within the one that is given."""
+    low, high = (None if bound is None else nearest_float(bound) for bound in bounds)
+    if low is not None and high is not None:
+        return low, high
+    start, stop = sorted((value / 2, value * 2)) if value else (-1.0, 1.0)
+    return (start if low is None else max(start, low)), (stop if high is None else min(stop, high))
+
+
+def _between(low: float, high: float, share: float) -> fmpq:
+    """Logarithmic over several decades, and rounded to the fewest digits that keep it close."""
+    value = low * (high / low) ** share if 0 < 100 * low <= high else low + (high - low) * share
+    slack = min(value - low, high - value, abs(value)) / 100
+    text = next(text for digits in range(3, 18) if abs(float(text := f"{value:.{digits}g}") - value) <= slack)
+    return fmpq(*Fraction(text).as_integer_ratio())

@@ -1,0 +1,83 @@
+"""A model's analytic responses. Samples and times rise, and stay below `horizon.reach`."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+import numpy as np
+from flint import fmpq
+
+from ..systems.behaviour import Behaviour, Sampling
+from ..systems.transfer import Transfer
+from .balls import Floats, certain
+from .continuous import STEP, time_response
+from .equivalents import weight
+from .network import joined_step
+from .sampled import is_hold, sampled_free, sampled_step
+
+
+def entries(behaviour: Behaviour) -> Iterator[tuple[Transfer, Sampling | None]]:
+    """Each transfer function in the model, with its method."""
+    return ((entry, element.method) for element in behaviour.elements for row in element.transfer for entry in row)
+
+
+def has_closed_form(behaviour: Behaviour) -> bool:
+    """Whether a sample can be had without all those before it."""
+    ports = [(element.inputs, element.outputs) for element in behaviour.elements]
+    return ports == [(behaviour.inputs, behaviour.outputs)] and all(
+        is_hold(method) or not entry.loop for entry, method in entries(behaviour)
+    )
+
+
+def has_dead_time(behaviour: Behaviour) -> bool:
+    return not all(entry.is_rational for entry, _ in entries(behaviour))
+
+
+def continuous_loops(behaviour: Behaviour) -> list[Transfer]:
+    """The entries that have dead time inside a loop closed in continuous time. No recurrence gives them exactly."""
+    return [
+        entry
+        for entry, method in entries(behaviour)
+        if entry.loop and method is not None and method.name != "matched" and weight(method) is None
+    ]
+
+
+def step_response(behaviour: Behaviour, samples: Iterable[int]) -> Floats:
+    """What a module gives from rest when one input is 1 from k = 0 on, as (samples, outputs, inputs)."""
+    first, *others = behaviour.elements
+    if is_hold(first.method) and not has_dead_time(behaviour):
+        # foh starts with u[0] applied, and a constant is the same under either hold.
+        behaviour = replace(behaviour, elements=(replace(first, method=Sampling("zoh")), *others))
+    return later_step_response(behaviour, samples)
+
+
+def later_step_response(behaviour: Behaviour, samples: Iterable[int]) -> Floats:
+    """As `step_response`, for a step after the start and counted from it. Only `foh` tells the two apart."""
+    chosen = [int(k) for k in samples]
+    if not has_closed_form(behaviour):
+        return _as_matrices(behaviour, certain(lambda: joined_step(behaviour, chosen)))
+    rows = certain(lambda: [sampled_step(entry, method, behaviour.dt, chosen) for entry, method in entries(behaviour)])
+    return _as_matrices(behaviour, rows)
+
+
+def continuous_step_response(behaviour: Behaviour, times: Iterable[float | fmpq]) -> Floats | None:
+    """The step response before discretization, as (times, outputs, inputs).
+
+    None unless the model is one proper element in s. For a diagram, pass its behaviour under `zoh`.
+    """
+    (first, *others), transfers = behaviour.elements, [entry for entry, _ in entries(behaviour)]
+    if others or first.method is None or not all(t.is_proper for g in transfers for t in g.terms + g.loop):
+        return None
+    exact = [t if isinstance(t, fmpq) else fmpq(*float(t).as_integer_ratio()) for t in times]
+    return _as_matrices(behaviour, certain(lambda: [time_response(entry, STEP, exact) for entry in transfers]))
+
+
+def free_response(behaviour: Behaviour, samples: Iterable[int]) -> Floats:
+    """The response to `behaviour.free`, as (samples, outputs)."""
+    chosen, method = [int(k) for k in samples], behaviour.elements[0].method
+    if not behaviour.free:
+        return np.zeros((len(chosen), len(behaviour.outputs)))
+    return certain(lambda: [sampled_free(free, method, behaviour.dt, chosen) for free in behaviour.free]).T
+
+
+def _as_matrices(behaviour: Behaviour, rows: Floats) -> Floats:
+    return rows.T.reshape(-1, len(behaviour.outputs), len(behaviour.inputs))

@@ -1,0 +1,64 @@
+"""Closed forms for one transfer function under one method, at chosen samples.
+
+A method of None means that the transfer function is in z. Only the holds take one with a `loop`.
+"""
+
+from collections.abc import Sequence
+
+from flint import fmpq
+
+from ..systems.behaviour import Sampling
+from ..systems.transfer import Term, Transfer
+from .balls import Balls, total
+from .continuous import IMPULSE, RAMP, STEP, time_response
+from .equivalents import impulse_invariant, matched, substituted, substituted_free, weight
+from .residues import Rational
+
+
+def is_hold(method: Sampling | None) -> bool:
+    return method is not None and method.name in ("zoh", "foh")
+
+
+def sampled_step(transfer: Transfer, method: Sampling | None, dt: fmpq, samples: Sequence[int]) -> Balls:
+    """The response to u[k] = 1 from k = 0 on. Under `foh` the input ramps up from u[-1] = 0."""
+    if method is None or not is_hold(method):
+        return total([_term_step(term, method, dt, samples) for term in transfer.terms], len(samples))
+    if method.name == "zoh":
+        return time_response(transfer, STEP, [k * dt for k in samples])
+    ends = sorted({*samples, *(k + 1 for k in samples)})
+    ramp = dict(zip(ends, time_response(transfer, RAMP, [k * dt for k in ends]), strict=True))
+    return [(ramp[k + 1] - ramp[k]) / dt for k in samples]
+
+
+def sampled_free(free: Transfer, method: Sampling | None, dt: fmpq, samples: Sequence[int]) -> Balls:
+    """The response to the initial condition, from its transform: Y(s), or Y(z)/z."""
+    if method is not None and weight(method) is None:
+        return time_response(free, IMPULSE, [k * dt for k in samples])
+    transforms = [substituted_free(t, method, dt) if method else Rational.of(t.num, t.den) for t in free.terms]
+    parts = [_delayed(f, term.delay / dt, samples) for f, term in zip(transforms, free.terms, strict=True)]
+    return total(parts, len(samples))
+
+
+def _term_step(term: Term, method: Sampling | None, dt: fmpq, samples: Sequence[int]) -> Balls:
+    lag = term.delay / dt
+    if method is None:
+        equivalent = Rational.of(term.num, term.den)
+    elif method.name == "matched":
+        equivalent = matched(term, dt)
+    elif method.name == "impulse":
+        lag = fmpq(lag.ceil())
+        equivalent = impulse_invariant(term, dt, lag * dt - term.delay)
+    else:
+        equivalent = substituted(term, method, dt)
+    return _delayed(equivalent.over(1), lag, samples)
+
+
+def _delayed(transform: Rational, lag: fmpq, samples: Sequence[int]) -> Balls:
+    """The inverse transform after z^-d·((1 - f) + f/z), for a lag of d + f samples."""
+    whole = int(lag.floor())
+    fraction, shifted = lag - whole, [k - whole for k in samples]
+    if fraction == 0:
+        return transform.inverse_z(shifted)
+    needed = sorted({*shifted, *(k - 1 for k in shifted)})
+    values = dict(zip(needed, transform.inverse_z(needed), strict=True))
+    return [values[k] * (1 - fraction) + values[k - 1] * fraction for k in shifted]

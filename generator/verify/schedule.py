@@ -1,0 +1,93 @@
+"""The inputs of the experiments, and the samples at which their outputs are compared.
+
+An analytic sample costs as much as thousands of simulated ones, so they are dense only where a response begins.
+"""
+
+import random
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..systems.behaviour import Behaviour
+from .balls import Floats
+from .horizon import horizon, longest_lag, onsets, reach
+
+Integers = NDArray[np.int64]
+
+_WINDOW = 48  # consecutive samples after each dead time
+_MOST_WINDOWS = 8
+_RAPID_CHANGES = 24
+_GRID = 64  # evenly spaced samples
+_RUNGS = 32  # geometrically spaced samples, for time scales between the window's and the grid's
+_SHORTEST = 300  # enough for a vectorized kernel to leave its start-up
+
+
+@dataclass(frozen=True)
+class Signal:
+    """An input that is `before` until its first change, and takes a row of `levels` at each of `changes`."""
+
+    before: Floats
+    changes: Integers
+    levels: Floats
+    samples: Integers
+
+    def values(self, start: int, stop: int) -> Floats:
+        index = np.searchsorted(self.changes, np.arange(start, stop), side="right")
+        return np.vstack([self.before, self.levels])[index]
+
+    def until(self, length: int) -> "Signal":
+        return replace(self, samples=self.samples[self.samples < length])
+
+    def scaled(self, factor: float, offset: Floats) -> "Signal":
+        return replace(self, before=offset + factor * self.before, levels=offset + factor * self.levels)
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """Only `opening` has an input at k = 0. `mixed` is a step on all inputs at once."""
+
+    horizon: int
+    steps: tuple[Signal, ...]
+    mixed: Signal
+    rapid: Signal
+    held: Signal
+    opening: Signal
+
+
+def schedule(behaviour: Behaviour, most_samples: int) -> Schedule:
+    lag, inputs = longest_lag(behaviour), len(behaviour.inputs)
+    limit = min(reach(behaviour), lag + most_samples)
+    span = min(horizon(behaviour), limit)
+    length = min(max(span, lag + _SHORTEST), limit)
+
+    starts = _spread(onsets(behaviour))
+    windows = np.add.outer(starts, np.arange(_WINDOW))
+    ladders = np.add.outer(starts, np.geomspace(_WINDOW, max(length, _WINDOW), _RUNGS).astype(np.int64))
+    # An odd stride visits every position in a kernel's blocks.
+    grid = 1 + (span // _GRID | 1) * np.arange(_GRID)
+
+    def signal(changes: Integers, levels: Floats, *samples: Integers) -> Signal:
+        chosen = np.unique(np.concatenate([[0], *(part.ravel() for part in samples)]))
+        return Signal(np.zeros(inputs), changes, levels, chosen[chosen < length])
+
+    once, everywhere = np.array([1]), (windows, ladders, grid, np.array([length - 1]))
+    return Schedule(
+        horizon=span,
+        steps=tuple(signal(once, unit[None], *everywhere) for unit in np.eye(inputs)),
+        mixed=signal(once, _levels(1, inputs), *everywhere),
+        rapid=signal(1 + np.arange(_RAPID_CHANGES), _levels(_RAPID_CHANGES, inputs), windows),
+        held=signal(grid[::5], _levels(len(grid[::5]), inputs), grid),
+        opening=signal(np.array([0]), _levels(1, inputs), np.arange(_WINDOW)),
+    )
+
+
+def _spread(values: list[int]) -> list[int]:
+    """A few of the values, with the first and the last."""
+    return sorted({values[k * (len(values) - 1) // (_MOST_WINDOWS - 1)] for k in range(_MOST_WINDOWS)})
+
+
+def _levels(count: int, inputs: int) -> Floats:
+    """Seeded values between -1 and 1. Their differences are exact in float64."""
+    generator = random.Random(count)
+    return np.array([[2 * generator.random() - 1 for _ in range(inputs)] for _ in range(count)])

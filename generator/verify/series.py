@@ -1,0 +1,61 @@
+"""Truncated power series in 1/z, and linear equations over them."""
+
+from collections.abc import Sequence
+
+from flint import arb, arb_poly
+
+# sum(row[name]·name) = 0. A name that is left out has the coefficient zero.
+Row = dict[str, arb_poly]
+
+
+def quotient(num: arb_poly, den: arb_poly, length: int) -> arb_poly:
+    """The first terms of num/den. Leading zeros of den cancel against num's, and cost as many terms at the end."""
+    shift = _valuation(den)
+    return (num.right_shift(shift) * _reciprocal(den.right_shift(shift), length)).truncate(length)
+
+
+def solve(rows: Sequence[Row], hidden: Sequence[str], wanted: Sequence[str], length: int) -> dict[str, Row]:
+    """Each wanted unknown as a combination of the names that are neither hidden nor wanted.
+
+    Hidden unknowns are eliminated and never solved for, so they need not be causal.
+    """
+    remaining, solved = list(rows), dict[str, Row]()
+    for name in [*hidden, *wanted]:
+        # The pivot with the fewest leading zeros divides all others; the shortest is the cheapest to invert.
+        candidates = [index for index, row in enumerate(remaining) if name in row]
+        pivot = remaining.pop(min(candidates, key=lambda i: (_valuation(remaining[i][name]), len(remaining[i][name]))))
+        remaining = [_eliminate(row, pivot, name, length) for row in remaining]
+        if name in wanted:
+            value = {other: -quotient(entry, pivot[name], length) for other, entry in pivot.items() if other != name}
+            solved = {known: _substitute(row, name, value, length) for known, row in solved.items()} | {name: value}
+    return solved
+
+
+def _eliminate(row: Row, pivot: Row, name: str, length: int) -> Row:
+    if name not in row:
+        return row
+    factor = -quotient(row[name], pivot[name], length)
+    return _substitute(row | {name: factor}, name, {other: pivot[other] for other in pivot if other != name}, length)
+
+
+def _substitute(row: Row, name: str, value: Row, length: int) -> Row:
+    if name not in row:
+        return row
+    result = {other: entry for other, entry in row.items() if other != name}
+    for other, entry in value.items():
+        result[other] = result.get(other, arb_poly()) + (row[name] * entry).truncate(length)
+    return result
+
+
+def _valuation(series: arb_poly) -> int:
+    return next((k for k in range(len(series)) if not series[k].contains(0)), len(series))
+
+
+def _reciprocal(series: arb_poly, length: int) -> arb_poly:
+    """By Newton's iteration, which doubles the number of correct terms."""
+    inverse, known = arb_poly([arb(1) / series[0]]), 1
+    while known < length and len(series) > 1:
+        residual = (series.truncate(2 * known) * inverse).truncate(2 * known).right_shift(known)
+        inverse -= (inverse * residual).truncate(known).left_shift(known)
+        known *= 2
+    return inverse.truncate(length)

@@ -1,0 +1,64 @@
+"""The ways to run a generated module."""
+
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numba
+import numpy as np
+
+from .balls import Floats
+
+
+@dataclass(frozen=True)
+class WholeSignal:
+    """Through `simulate`. `c` is empty, or holds what `coefficients` returned."""
+
+    module: Any
+    outputs: int
+    c: tuple[Any, ...] = ()
+
+    def initial_state(self, u0: Floats) -> object:
+        return self.module.initial_state(_argument(u0), **self._keywords)
+
+    def steady_state(self, u: Floats) -> object:
+        return self.module.steady_state(_argument(u), **self._keywords)
+
+    def run(self, u: Floats, x: object) -> Floats:
+        y = self.module.simulate(u[:, 0] if u.shape[1] == 1 else u, x, **self._keywords)
+        return np.reshape(y, (len(u), self.outputs))
+
+    @property
+    def _keywords(self) -> dict[str, Any]:
+        return {"c": self.c[0]} if self.c else {}
+
+
+@dataclass(frozen=True)
+class SampleBySample(WholeSignal):
+    """Through `step` in a jitted loop. With `peek`, each output comes from `output` just before the step."""
+
+    peek: bool = False
+
+    def run(self, u: Floats, x: object) -> Floats:
+        y = np.empty((len(u), self.outputs))
+        loop = _loop(self.module.step, self.module.output)
+        loop(u[:, 0] if u.shape[1] == 1 else u, x, y, self.peek, self.c)
+        return y
+
+
+def _argument(u: Floats) -> float | Floats:
+    return float(u[0]) if len(u) == 1 else u
+
+
+@functools.lru_cache(maxsize=1)
+def _loop(step: Callable[..., Any], output: Callable[..., Any]) -> Callable[..., None]:
+    def loop(u: Floats, x: Floats, y: Floats, peek: bool, c: tuple[Floats, ...]) -> None:
+        for k in range(len(u)):
+            if peek:
+                y[k] = output(x, u[k], *c)
+                step(x, u[k], *c)
+            else:
+                y[k] = step(x, u[k], *c)
+
+    return numba.njit(loop)

@@ -1,0 +1,56 @@
+"""The response to a piecewise constant input, as a sum of step responses."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..systems.behaviour import Behaviour
+from .balls import DIVERGED, Floats
+from .response import free_response, later_step_response
+from .schedule import Integers, Schedule, Signal
+
+
+@dataclass(frozen=True)
+class StepTable:
+    """The step response at each age that a schedule needs, as (ages, outputs, inputs), until it has diverged."""
+
+    ages: Integers
+    steps: Floats
+    horizon: int
+
+    @staticmethod
+    def of(behaviour: Behaviour, plan: Schedule) -> "StepTable":
+        signals = (*plan.steps, plan.mixed, plan.rapid, plan.held, plan.opening)
+        ages = np.unique(np.concatenate([np.subtract.outer(s.samples, [0, *s.changes]).ravel() for s in signals]))
+        ages = ages[ages >= 0]
+        steps = later_step_response(behaviour, ages)
+        sizes = np.maximum(np.abs(steps).max(axis=(1, 2)), np.abs(free_response(behaviour, ages)).max(axis=1))
+        count = max(2, np.count_nonzero(np.maximum.accumulate(sizes) < DIVERGED))
+        return StepTable(ages[:count], steps[:count], plan.horizon)
+
+    @property
+    def length(self) -> int:
+        return int(self.ages[-1]) + 1
+
+    def response(self, signal: Signal) -> Floats:
+        """From rest, at the signal's samples."""
+        total = np.zeros((len(signal.samples), self.steps.shape[1]))
+        for change, jump in zip(signal.changes, np.diff(signal.levels, axis=0, prepend=0), strict=True):
+            after = signal.samples >= change
+            total[after] += self.steps[np.searchsorted(self.ages, signal.samples[after] - change)] @ jump
+        return total
+
+    def peak(self, samples: Integers) -> Floats:
+        """Each output's peak under unit steps. An output that no input reaches takes the largest of the others."""
+        peaks = self._running_peak(self.ages, np.abs(self.steps).max(axis=2))[np.searchsorted(self.ages, samples)]
+        largest = peaks.max(axis=1, keepdims=True)
+        return np.where(peaks > 0, peaks, np.where(largest > 0, largest, 1.0))
+
+    def envelope(self, signal: Signal, response: Floats) -> Floats:
+        """The peak of a response at the signal's samples."""
+        return self._running_peak(signal.samples, np.abs(response))
+
+    def _running_peak(self, samples: Integers, sizes: Floats) -> Floats:
+        # Past the horizon the peak grows with the response, or a diverging one would hide all its early errors.
+        running = np.maximum.accumulate(sizes, axis=0)
+        return np.maximum(running, running[np.searchsorted(samples, self.horizon, side="right") - 1])
