@@ -1,0 +1,35 @@
+"""The `ltigen` command: one file per subcommand. Only this package prints or exits."""
+
+import io
+import sys
+
+import typer
+
+from .check import check
+from .common import reporting_errors
+from .generate import generate
+from .schema import schema
+from .verify import verify
+
+app = typer.Typer(
+    help="Compile transfer functions into fast, verified simulators.\n\nExample: ltigen generate && ltigen verify",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (
+    generate,
+    check,
+    verify,
+    schema,
+):
+    app.command()(reporting_errors(command))
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a name such as ζ must not stop a console that cannot show it
+            stream.reconfigure(errors="backslashreplace")
+    app(prog_name="ltigen")

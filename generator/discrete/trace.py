@@ -94,6 +94,10 @@ class Trace:
     def __init__(self) -> None:
         self._nodes: dict[tuple[Any, ...], Node] = {}
 
+    @property
+    def nodes(self) -> list[Node]:
+        return list(self._nodes.values())
+
     def node(self, operator: str, *operands: Any) -> Node:
         key = (operator, *operands)
         if key not in self._nodes:

@@ -1,0 +1,130 @@
+"""Roots of polynomials: in closed form where there is one, and else certified to many digits."""
+
+import functools
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+import sympy
+from flint import ctx, fmpq
+
+from .polynomials import Polynomial
+from .scalars import BITS, ONE, ZERO, Scalar, factors, from_sympy, is_zero, shorten, to_sympy
+
+
+class Values(Protocol):
+    """What gives symbols a size, so that roots can be told apart and put in order."""
+
+    keep_constants: bool
+
+    def nominal(self, value: Scalar) -> fmpq: ...
+
+
+class NoClosedForm(Exception):
+    """A polynomial with symbols has an irreducible factor above the second degree."""
+
+
+@dataclass(frozen=True)
+class Root:
+    """A real root, or the pair real ± j·imag. `factor` is monic. `x` and `y` are the parts at the nominal values."""
+
+    real: Scalar
+    imag: Scalar
+    factor: Polynomial
+    multiplicity: int
+    x: fmpq
+    y: fmpq
+
+    @property
+    def modulus_squared(self) -> fmpq:
+        return self.x**2 + self.y**2
+
+    def distance_squared(self, other: "Root") -> fmpq:
+        return (self.x - other.x) ** 2 + (self.y - other.y) ** 2
+
+    def growth(self, *, discrete: bool) -> int:
+        """1 for an unstable mode, -1 for a stable one, and 0 on the boundary."""
+        excess = self.modulus_squared - 1 if discrete else self.x
+        # The stand-in for an irrational root on the unit circle misses it by its own rounding.
+        if discrete and abs(excess) < fmpq(1, 2 ** (BITS - 8)):
+            return 0
+        return (excess > 0) - (excess < 0)
+
+    def __str__(self) -> str:
+        x, y = (sympy.Float(to_sympy(part), 6) for part in (self.x, self.y))
+        return f"{float(x):g} ± {float(y):g}j" if self.y else f"{float(x):g}"
+
+
+def by_falling_real_part(root: Root) -> tuple[fmpq, fmpq]:
+    return -root.x, root.y
+
+
+def roots(polynomial: Polynomial, values: Values) -> list[Root]:
+    found = [
+        replace(root, multiplicity=root.multiplicity * power)
+        for factor, power in polynomial.factors()
+        for root in irreducible_roots(factor.monic(), values)
+    ]
+    return sorted(found, key=by_falling_real_part)
+
+
+def nominal_roots(polynomial: Polynomial, values: Values) -> list[Root]:
+    """The roots at the nominal values, as numbers."""
+    numeric = Polynomial(map(values.nominal, polynomial.coefficients))
+    found = [replace(root, multiplicity=power) for factor, power in numeric.factors() for root in _numeric(factor)]
+    return sorted(found, key=by_falling_real_part)
+
+
+def irreducible_roots(factor: Polynomial, values: Values) -> list[Root]:
+    """Of a monic, irreducible polynomial."""
+    if factor.is_numeric and not (values.keep_constants and factor.degree == 2):
+        return list(_numeric(factor))
+    if factor.degree > 2:
+        raise NoClosedForm
+    if factor.degree == 1:
+        return [_root(-factor[0], ZERO, values.nominal)]
+    centre = -factor[1] / 2
+    discriminant = centre**2 - factor[0]
+    is_pair = values.nominal(discriminant) < 0
+    offset = _square_root(-discriminant if is_pair else discriminant, values)
+    if is_zero(offset):
+        return [replace(_root(centre, ZERO, values.nominal), multiplicity=2)]
+    if is_pair:
+        return [replace(_root(centre, offset, values.nominal), factor=factor)]
+    return [_root(centre + offset, ZERO, values.nominal), _root(centre - offset, ZERO, values.nominal)]
+
+
+def _root(real: Scalar, imag: Scalar, nominal: Callable[[Scalar], fmpq] = fmpq) -> Root:
+    factor = Polynomial([-real, ONE] if is_zero(imag) else [real**2 + imag**2, -2 * real, ONE])
+    return Root(real, imag, factor, 1, nominal(real), nominal(imag))
+
+
+def _square_root(value: Scalar, values: Values) -> Scalar:
+    """With square factors taken out: w·sqrt(1 - ζ²) reads better than sqrt(w² - w²ζ²)."""
+    outside = math.prod((factor ** (power // 2) for factor, power in factors(value)[1]), start=ONE)
+    inside = sympy.sqrt(sympy.expand(to_sympy(value / outside**2)))
+    result = outside * from_sympy(inside, keep_constants=values.keep_constants)
+    return -result if values.nominal(result) < 0 else result
+
+
+@functools.lru_cache(maxsize=256)
+def _numeric(factor: Polynomial) -> tuple[Root, ...]:
+    if factor.degree == 1:
+        return (_root(-factor[0], ZERO),)
+    if factor.degree == 2:
+        centre = -factor[1] / 2
+        if (square := factor[0] - centre**2) > 0:
+            imag = _rational_square_root(square)
+            return (replace(_root(centre, imag), factor=factor),)
+    with ctx.workprec(BITS + 64):
+        found = [root for root, _ in factor.as_flint().complex_roots() if not root.imag < 0]
+    return tuple(_root(*(ZERO if v.contains(0) else shorten(v) for v in (root.real, root.imag))) for root in found)
+
+
+def _rational_square_root(square: fmpq) -> fmpq:
+    """Exact where the root is rational."""
+    whole = int(square.p * square.q)
+    if (root := math.isqrt(whole)) ** 2 == whole:
+        return fmpq(root, square.q)
+    return shorten(fmpq(math.isqrt(whole << 4 * BITS), square.q << 2 * BITS))

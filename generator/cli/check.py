@@ -1,0 +1,35 @@
+import typer
+
+from ..errors import Place
+from .common import DIFFERENT, GENERATED, OutputFolder, SpecPaths, annotate, given_or_default, report
+
+_DIFF_LINES = 200  # shown for one file
+
+
+def check(paths: SpecPaths = None, output: OutputFolder = GENERATED) -> None:
+    """Name each stale, missing or orphaned file, with a diff. Nothing is written.
+
+    Example: ltigen check specs -o generated
+    """
+    from ..output_folder import differences
+    from ..pipeline import compile_files
+    from ..spec import find_specs
+
+    paths = given_or_default(paths)
+    compiled = compile_files(find_specs(paths))
+    report((warning for item in compiled for warning in item.warnings), "warning")
+    found = differences(compiled, paths, output)
+    for difference in found:
+        typer.echo(f"{difference.kind}: {difference.path}")
+        lines = difference.diff()
+        typer.echo("\n".join(lines[:_DIFF_LINES]))
+        if len(lines) > _DIFF_LINES:
+            typer.echo(f"... and {len(lines) - _DIFF_LINES} more lines")
+        place = difference.spec.system.place if difference.spec else Place(str(difference.path))
+        annotate(
+            "error", place, f"{difference.path} is {difference.kind}\nRun `ltigen generate` and commit the result."
+        )
+    if found:
+        typer.echo(f"{len(found)} out of date. Run `ltigen generate`.")
+        raise typer.Exit(DIFFERENT)
+    typer.echo(f"{sum(len(item.files) for item in compiled)} up to date")

@@ -1,0 +1,68 @@
+"""The options that commands share, and how they report problems."""
+
+import functools
+import os
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Annotated, ParamSpec
+
+import typer
+
+from ..errors import Place, Problem, SpecError
+
+DIFFERENT, BAD_INPUT = 1, 2  # exit statuses
+
+SpecPaths = Annotated[
+    list[Path] | None, typer.Argument(metavar="[PATH]...", help="Specs, or folders of specs.", show_default="specs")
+]
+OutputFolder = Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The folder of generated files.")]
+GENERATED = Path("generated")
+
+Options = ParamSpec("Options")
+
+
+def given_or_default(paths: list[Path] | None) -> list[Path]:
+    return paths or [Path("specs")]
+
+
+def annotate(level: str, place: Place | None, message: str) -> None:
+    """On GitHub Actions, pin a message to a line. `level` is `error` or `warning`."""
+    if os.environ.get("GITHUB_ACTIONS") != "true":
+        return
+
+    def escaped(text: str, special: str = "") -> str:
+        return "".join(f"%{ord(char):02X}" if char in f"%\r\n{special}" else char for char in text)
+
+    where = ""
+    if place is not None:
+        # GitHub wants the path from the repository's root, wherever the step runs.
+        root, path = Path(os.environ.get("GITHUB_WORKSPACE", ".")).resolve(), Path(place.file).resolve()
+        file = path.relative_to(root).as_posix() if path.is_relative_to(root) else place.file
+        where = f" file={escaped(file, ':,')},line={place.line},col={place.column}"
+    typer.echo(f"::{level}{where}::{escaped(message)}")
+
+
+def report(problems: Iterable[Problem], level: str = "error") -> None:
+    for problem in problems:
+        typer.echo(problem.describe("warning: " if level == "warning" else ""), err=True)
+        annotate(level, problem.place, f"{problem.cause}\n{problem.remedy}")
+
+
+def reporting_errors(command: Callable[Options, None]) -> Callable[Options, None]:
+    """Bad input ends a command with its problems and status 2, never with a traceback."""
+
+    @functools.wraps(command)
+    def guarded(*args: Options.args, **kwargs: Options.kwargs) -> None:
+        try:
+            command(*args, **kwargs)
+        except SpecError as caught:
+            report(caught.problems)
+            raise typer.Exit(BAD_INPUT) from None
+        except BrokenPipeError:
+            raise  # typer ends quietly when a reader such as `head` has gone
+        except OSError as caught:
+            cause = f"{caught.filename}: {caught.strerror}" if caught.filename else str(caught)
+            report([Problem(None, cause, "Check the path, its permissions and the free space.")])
+            raise typer.Exit(BAD_INPUT) from None
+
+    return guarded

@@ -1,0 +1,99 @@
+"""The operations of discretization in ball arithmetic, where every result carries a bound on its error."""
+
+import math
+from contextlib import suppress
+
+import numpy as np
+from flint import arb, arb_mat, ctx, fmpq
+
+from ..algebra import matrices as mx
+from ..algebra.matrices import Matrix
+from ..algebra.scalars import ONE, ZERO, Scalar, is_zero, nearest_float
+
+PRECISIONS = (128, 384, 1280, 4096)  # bits; from 1280 on, a ball around zero is narrower than the least float64
+_LARGEST_EXACT_SOLVE = 16
+
+
+class Imprecise(Exception):
+    """The working precision is too low to tell."""
+
+
+def nearest(value: Scalar) -> float:
+    """The float64 nearest to a rational, or to every number in a ball."""
+    if isinstance(value, fmpq):
+        return nearest_float(value)
+    low, high = float(value.lower()), float(value.upper())
+    if low == high:
+        return low + 0.0
+    if ctx.prec < PRECISIONS[-1]:
+        raise Imprecise
+    # A number exactly halfway between two floats never becomes certain, and either is as near.
+    return low if math.nextafter(low, math.inf) == high else math.nan
+
+
+def expm1(M: Matrix) -> Matrix:
+    return mx.from_flint(mx.to_flint(M, arb_mat).exp()) - mx.identity(len(M))
+
+
+def solve(M: Matrix, R: Matrix) -> Matrix:
+    if len(M) <= _LARGEST_EXACT_SOLVE and mx.is_numeric(M, R):
+        return mx.solve(M, R)
+    try:
+        return mx.from_flint(mx.to_flint(M, arb_mat).solve(mx.to_flint(R, arb_mat)))
+    except ZeroDivisionError:
+        if ctx.prec < PRECISIONS[1]:
+            raise Imprecise from None
+        raise
+
+
+def charpoly(M: Matrix) -> Matrix:
+    return mx.matrix(mx.to_flint(M, arb_mat).charpoly().coeffs(), 1, len(M) + 1)
+
+
+def vanishes(value: Scalar) -> bool:
+    return is_zero(value) or (isinstance(value, arb) and value.contains(0))
+
+
+def is_regular(M: Matrix) -> bool:
+    """A matrix counts as singular once a hundred digits cannot tell it from a singular one."""
+    try:
+        solve(M, mx.identity(len(M))[:, :1])
+    except ZeroDivisionError:
+        return False
+    return True
+
+
+def equilibrium(M: Matrix, R: Matrix) -> Matrix:
+    """X above N, each shaped as R, such that M (X u) = R u for every u with N u = 0."""
+    size = len(M)
+    with suppress(ZeroDivisionError):
+        return np.vstack([solve(M, R), mx.zeros(*R.shape)])
+    rows, pivots = np.hstack([M, R]), list[int]()
+    for column in range(size):
+        top = len(pivots)
+        candidates = [row for row in range(top, size) if not vanishes(rows[row, column])]
+        if not candidates:
+            continue
+        best = max(candidates, key=lambda row: abs(arb(rows[row, column])).mid())
+        rows[[top, best]] = rows[[best, top]]
+        rows[top, column:] = rows[top, column:] * (ONE / rows[top, column])
+        for other in range(size):
+            if other != top and not is_zero(rows[other, column]):
+                rows[other, column:] -= rows[top, column:] * rows[other, column]
+        pivots.append(column)
+    result = mx.zeros(2 * size, R.shape[1])
+    result[pivots] = rows[: len(pivots), size:]
+    result[size + len(pivots) :] = rows[len(pivots) :, size:]
+    return mx.mapped(lambda value: ZERO if vanishes(value) else value, result)
+
+
+def as_rational(value: Scalar) -> fmpq:
+    """For a ball that a traced program takes as a constant."""
+    if isinstance(value, fmpq):
+        return value
+    if not math.isfinite(float(value)):
+        raise OverflowError
+    return mx.settle(value) if float(value) else ZERO
+
+
+OPERATIONS = {"expm1": expm1, "solve": solve, "charpoly": charpoly, "equilibrium": equilibrium}

@@ -1,0 +1,161 @@
+"""From a realization to a recurrence in float64, with each coefficient rounded once."""
+
+from contextlib import suppress
+from functools import partial
+
+import numpy as np
+from flint import ctx, fmpq
+from numpy.typing import NDArray
+
+from .. import limits
+from ..algebra import matrices as mx
+from ..algebra.matrices import Matrix
+from ..algebra.scalars import ZERO, nearest_float
+from ..errors import error
+from ..systems.joining import singular_loop
+from ..systems.model import Model, Realization
+from ..systems.network import Network
+from ..systems.parts import HOLDS, Part
+from ..systems.sampling import PI, check_method
+from . import balls
+from .arithmetic import Arithmetic
+from .combinations import Equations, Sample, State
+from .holds import hold, impulse
+from .matched import matched
+from .recurrence import Coefficients, Recurrence, Tuning
+from .steady import equilibrium
+from .substitutions import as_written, substitute
+from .tuning import TracedArithmetic
+from .wiring import SingularLoop, Wiring, wire
+
+
+def discretize(model: Model, realization: Realization) -> Recurrence:
+    for part in realization.parts:
+        check_method(part, model.scope)
+    initial = model.initial_state(realization)
+    try:
+        for precision in balls.PRECISIONS:
+            # The constants of a traced program are rounded only once, so they start with bits to spare.
+            with ctx.workprec(max(precision, 384 if model.spec.tunable else 0)), suppress(balls.Imprecise):
+                return _recurrence(model, realization, initial)
+    except OverflowError:
+        pass
+    except SingularLoop as loop:
+        place = model.spec.system.place
+        assert isinstance(model.structure, Network)
+        raise singular_loop(model.structure, loop.signals, place) from None
+    cause = "the coefficients of one step overflow float64"
+    raise error(model.spec.place("dt"), cause, "Use a smaller `dt`, or units that make the model's numbers smaller.")
+
+
+def _recurrence(model: Model, realization: Realization, initial: Matrix) -> Recurrence:
+    spec, inputs = model.spec, model.spec.system.inputs
+    arithmetic = TracedArithmetic(model.dt, model.scope) if spec.tunable else Arithmetic(model.dt)
+    equations = Equations()
+    for number, part in enumerate(realization.parts):
+        own = _apply_method(part, number, arithmetic, inputs, at_rest=number > 0 or not mx.pattern(initial).any())
+        equations.increments |= own.increments
+        equations.signals |= own.signals
+        equations.start |= own.start
+    wiring = wire(equations, inputs, realization.outputs, arithmetic)
+    if (samples := sum(line.length for line in wiring.lines)) > limits.DELAY_SAMPLES:
+        cause = f"the dead time takes {samples} samples, past the limit of {limits.DELAY_SAMPLES}"
+        raise error(
+            spec.places.get("delay", spec.system.place), cause, "Use a larger `dt`, and check the delay's unit."
+        )
+
+    exact = _coefficients(model, realization, equations, wiring, initial, arithmetic)
+    nominal, tuning = _rounded(exact, arithmetic), None
+    if isinstance(arithmetic, TracedArithmetic):
+        defaults = tuple(nearest_float(model.scope.number(name)) for name in spec.tunable)
+        otherwise = f"the model is singular, or overflows float64, at these values of {', '.join(spec.tunable)}"
+        tuning = Tuning(spec.tunable, defaults, tuple(arithmetic.guards), otherwise, exact)
+    n, p = len(equations.increments), len(realization.outputs)
+    return Recurrence(n, len(inputs), p, wiring.lines, wiring.taps, nominal, tuning)
+
+
+def _apply_method(
+    part: Part, number: int, arithmetic: Arithmetic, inputs: tuple[str, ...], *, at_rest: bool
+) -> Equations:
+    method = part.method
+    if method is None:
+        return as_written(part, number, arithmetic)
+    if method.name in HOLDS:
+        return hold(part, number, arithmetic, inputs)
+    if method.name == "impulse":
+        return impulse(part, number, arithmetic)
+    if method.name == "matched":
+        return matched(part, number, arithmetic, at_rest=at_rest)
+    if isinstance(arithmetic, TracedArithmetic):
+        turn = method.prewarp * arithmetic.exact_dt
+        for margin in (turn, PI - turn):
+            cause = f"prewarp is not between 0 and the Nyquist frequency: check {arithmetic.names(turn)}"
+            arithmetic.require(margin, ">", cause)
+        for margin in (method.alpha, 1 - method.alpha):
+            arithmetic.require(margin, ">=", f"alpha is not between 0 and 1: check {arithmetic.names(method.alpha)}")
+    try:
+        return substitute(part, number, arithmetic)
+    except ZeroDivisionError:
+        cause = f"{method.name} maps a pole of this model to infinity at this dt"
+        raise error(part.place, cause, "Change `dt`, or use `method: zoh`.") from None
+
+
+def _coefficients(
+    model: Model,
+    realization: Realization,
+    equations: Equations,
+    wiring: Wiring,
+    initial: Matrix,
+    arithmetic: Arithmetic,
+) -> Coefficients:
+    inputs, states = model.spec.system.inputs, list(equations.increments)
+    n, m = len(states), len(inputs)
+    steady, balance = equilibrium(wiring, n, m, arithmetic)
+    start = mx.zeros(len(steady), 1 + m)
+    for row, state in enumerate(states):
+        start[row, 1:] = [equations.start.get(state, {}).get(Sample(name), ZERO) for name in inputs]
+    for index in np.flatnonzero(mx.pattern(initial)):
+        start[states.index(State(0, int(index))), 0] = arithmetic.number(initial[index, 0])
+    if model.steady_input:
+        u = arithmetic.matrix(mx.matrix(model.steady_input, m, 1))
+        _require_balance(model, balance, u, arithmetic)
+        start[:, :1] = mx.multiply(steady - start[:, 1:], u)
+    whole = realization.state_space
+    matrices = tuple(map(arithmetic.matrix, whole.matrices)) if whole and not whole.improper else ()
+    Ad = wiring.update[:n, :n] + mx.identity(n)
+    lags = tuple(lag.value for lag in wiring.lags)
+    return Coefficients(arithmetic.dt, wiring.update, Ad, lags, start, steady, balance, matrices)
+
+
+def _require_balance(model: Model, balance: Matrix, u: Matrix, arithmetic: Arithmetic) -> None:
+    residuals, cause = mx.multiply(balance, u), "the model has no equilibrium under its initial input"
+    if not all(map(balls.vanishes, arithmetic.nominal(residuals).flat)):
+        remedy = "An integrator keeps moving. Start from its output instead, as in `initial: {y: 1}`."
+        raise error(model.spec.place("initial"), cause, remedy)
+    if isinstance(arithmetic, TracedArithmetic):
+        magnitude = partial(arithmetic.scalar, "abs")
+        sizes = mx.multiply(mx.mapped(magnitude, balance), mx.mapped(magnitude, u))
+        for residual, size in zip(residuals.flat, sizes.flat, strict=True):
+            margin = size * fmpq(1, 10**12) - magnitude(residual)
+            arithmetic.require(margin, ">=", f"{cause} at these values of {', '.join(model.spec.tunable)}")
+
+
+def _rounded(exact: Coefficients, arithmetic: Arithmetic) -> Coefficients:
+    def rounded(source: Matrix) -> NDArray[np.float64]:
+        result = mx.mapped(balls.nearest, arithmetic.nominal(source)).astype(np.float64)
+        if not np.isfinite(result).all():
+            raise OverflowError
+        return result
+
+    dt, *lags = arithmetic.nominal(mx.matrix([exact.dt, *exact.lags], 1, 1 + len(exact.lags)))[0]
+    balance = rounded(exact.balance)
+    return Coefficients(
+        nearest_float(dt),
+        rounded(exact.update),
+        rounded(exact.Ad),
+        tuple(map(int, lags)),
+        rounded(exact.start),
+        rounded(exact.steady),
+        balance[balance.any(axis=1)],
+        tuple(map(rounded, exact.realization)),
+    )

@@ -1,0 +1,36 @@
+"""The equilibrium of a recurrence under a constant input."""
+
+import numpy as np
+
+from ..algebra import matrices as mx
+from ..algebra.matrices import Matrix
+from . import balls
+from .arithmetic import Arithmetic
+from .wiring import Wiring
+
+
+def equilibrium(wiring: Wiring, states: int, inputs: int, arithmetic: Arithmetic) -> tuple[Matrix, Matrix]:
+    """`steady` and `balance`, as `Coefficients` describes them."""
+    n, size = states, states + len(wiring.lines)
+    rows = wiring.update[[*range(n), *range(len(wiring.update) - len(wiring.lines), len(wiring.update))]]
+    # The system matrix at z = 1, and its derivative there. The unknowns are the states and the lines' signals.
+    at_one, slope, R = mx.zeros(size, size), mx.zeros(size, size), rows[:, n : n + inputs]
+    at_one[:, :n], slope[:n, :n] = -rows[:, :n], mx.identity(n)
+    at_one[n:, n:] = mx.identity(size - n)
+    for line, lag, column in zip(wiring.taps, wiring.lags, rows[:, n + inputs :].T, strict=True):
+        at_one[:, n + line] -= column
+        slope[:, n + line] += column * lag.value
+    if _is_ambiguous(arithmetic.nominal(at_one), arithmetic.nominal(R)):
+        # Of all the equilibria, take the one that is reached from rest: the limit as z goes to 1.
+        at_one = np.block([[at_one, mx.zeros(size, size)], [slope, at_one]])
+        R = np.vstack([R, mx.zeros(*R.shape)])
+    solution = arithmetic.equilibrium(at_one, R)
+    return solution[:size], solution[len(at_one) :]
+
+
+def _is_ambiguous(M: Matrix, R: Matrix) -> bool:
+    """Whether M is singular although some input other than zero has an equilibrium."""
+    if balls.is_regular(M):
+        return False
+    conditions = balls.equilibrium(M, R)[len(M) :]
+    return not balls.is_regular(mx.multiply(conditions.T, conditions))

@@ -1,0 +1,1 @@
+"""Canonical forms, and the choice among them."""

@@ -1,0 +1,34 @@
+"""Poles that lie close together."""
+
+from collections.abc import Iterator, Sequence
+
+from flint import fmpq
+
+from ...algebra.roots import Root
+
+# A pole's neighbourhood, as a fraction of its distance from the stability boundary; None is the whole plane.
+_RADII = (fmpq(1, 20), fmpq(1, 2), fmpq(1), None)
+
+
+def clusterings(poles: Sequence[Root], *, discrete: bool) -> Iterator[list[list[Root]]]:
+    """Ever coarser groupings of the poles, which keep their order."""
+
+    def reach(pole: Root) -> fmpq:
+        """Squared. An undamped pole still has neighbours, within a small part of its frequency."""
+        if discrete:
+            return min(1, (1 - pole.modulus_squared) ** 2 / 4 + ((pole.x - 1) ** 2 + pole.y**2) / 10**4)
+        return pole.x**2 + pole.modulus_squared / 10**4
+
+    reaches, count = [reach(pole) for pole in poles], None
+    for radius in _RADII:
+        labels = list(range(len(poles)))
+        for i, pole in enumerate(poles):
+            for j in range(i):
+                if labels[i] != labels[j] and (
+                    radius is None or pole.distance_squared(poles[j]) <= radius**2 * max(reaches[i], reaches[j])
+                ):
+                    merged = (labels[i], labels[j])
+                    labels = [min(merged) if label in merged else label for label in labels]
+        if len(set(labels)) != count:
+            count = len(set(labels))
+            yield [[p for p, own in zip(poles, labels, strict=True) if own == label] for label in sorted(set(labels))]
