@@ -1,0 +1,76 @@
+"""Finding spec files and loading their text."""
+
+import os
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from .. import limits
+from ..encoding import decode
+from ..errors import Place, Problems, error
+from .nodes import Source
+from .suggest import did_you_mean
+from .tokens import clean
+
+_SUFFIXES = (".yaml", ".yml")
+
+
+def find_specs(paths: Sequence[Path]) -> list[Path]:
+    """The files named, and the specs in and below the folders named, without `_parts` and hidden ones."""
+    problems = Problems()
+    found: dict[str, Path] = {}
+    for path in paths:
+        with problems.collect():
+            for spec in _specs_at(path):
+                found.setdefault(os.path.realpath(spec), spec)
+    problems.raise_any()
+    return sorted(found.values(), key=lambda spec: spec.parts)
+
+
+def _specs_at(path: Path) -> list[Path]:
+    if not os.path.exists(path):
+        raise error(None, f"{path} does not exist", _missing(path, "Name a spec, or a folder of specs."))
+    if not path.is_dir():
+        return [] if path.name.startswith("_") else [path]
+    if specs := list(_below(path)):
+        return specs
+    remedy = "Add a .yaml or .yml file whose name does not start with `_`, or run `ltigen init`."
+    raise error(None, f"the folder {path} holds no specs", remedy)
+
+
+def _below(root: Path) -> Iterator[Path]:
+    def unreadable(caught: OSError) -> None:
+        raise error(None, f"cannot read {caught.filename}: {caught.strerror}", "Check the folder's permissions.")
+
+    for folder, folders, files in os.walk(root, onerror=unreadable):
+        folders[:] = sorted(name for name in folders if not name.startswith(("_", ".")))
+        for name in sorted(files):
+            if name.lower().endswith(_SUFFIXES) and not name.startswith(("_", ".")):
+                yield Path(folder, name)
+
+
+def load(path: Path, named_at: Place | None = None) -> Source:
+    """The file's text. `named_at` is the `use` that asks for it."""
+    start = Place(str(path))
+    if not os.path.isfile(path):
+        cause = f"{path} is not a file" if os.path.exists(path) else f"{path} does not exist"
+        remedy = "The path is relative to the spec that uses it." if named_at else "Name a spec file."
+        raise error(named_at, cause, _missing(path, remedy))
+    try:
+        with path.open("rb") as file:
+            data = file.read(limits.FILE_BYTES + 1)
+    except OSError as caught:
+        raise error(named_at, f"cannot read {path}: {caught.strerror}", "Check the file's permissions.") from None
+    if len(data) > limits.FILE_BYTES:
+        cause = f"the file is past the limit of {limits.FILE_BYTES:,} bytes"
+        raise error(start, cause, "Check that it is a spec, and make the model smaller.")
+    try:
+        return Source(str(path), clean(decode(data)))
+    except UnicodeDecodeError:
+        raise error(start, "the file is not text in UTF-8, UTF-16 or Windows-1252", "Save it as UTF-8.") from None
+
+
+def _missing(path: Path, otherwise: str) -> str:
+    try:
+        return did_you_mean(path.name, sorted(set(os.listdir(path.parent)) - {path.name}), otherwise)
+    except (OSError, ValueError):
+        return otherwise

@@ -1,0 +1,109 @@
+"""A document as a tree of text, lists and mappings, each with its position."""
+
+import re
+from bisect import bisect_right
+from dataclasses import dataclass
+from functools import cached_property
+
+from ..errors import Place
+
+
+class Source:
+    """A file's text, which turns offsets into places."""
+
+    def __init__(self, file: str, text: str) -> None:
+        self.file = file
+        self.text = text
+        self._lines: dict[int, str] = {}  # Places on one line share one string.
+
+    @cached_property
+    def _starts(self) -> list[int]:
+        return [0, *(match.end() for match in re.finditer("\n", self.text))]
+
+    def place(self, offset: int) -> Place:
+        line = bisect_right(self._starts, offset)
+        start = self._starts[line - 1]
+        if line not in self._lines:
+            end = self._starts[line] - 1 if line < len(self._starts) else None
+            self._lines[line] = self.text[start:end]
+        return Place(self.file, line, offset - start + 1, self._lines[line])
+
+
+@dataclass(frozen=True, slots=True)
+class Scalar:
+    """`value` is the string as YAML reads it; `text` keeps the line breaks too, and begins at `start`.
+
+    `style` is YAML's: empty for plain text, or the quote or block sign. Where escapes make `text` differ from
+    the source, `offsets` says where each of its characters stands.
+    """
+
+    source: Source
+    start: int
+    text: str
+    value: str
+    style: str = ""
+    offsets: tuple[int, ...] = ()
+
+    @property
+    def place(self) -> Place:
+        return self.at(len(self.text) - len(self.text.lstrip()))
+
+    def at(self, offset: int) -> Place:
+        return self.source.place(self.offsets[offset] if self.offsets else self.start + offset)
+
+    def part(self, start: int, end: int, style: str | None = None) -> "Scalar":
+        text, offsets = self.text[start:end], self.offsets[start : end + 1]
+        return Scalar(self.source, self.start + start, text, text, self.style if style is None else style, offsets)
+
+
+@dataclass(frozen=True, slots=True)
+class Items:
+    """A list. `flow` is true for one in brackets."""
+
+    place: Place
+    items: tuple["Node", ...]
+    flow: bool = True
+
+
+@dataclass(frozen=True, slots=True)
+class Pairs:
+    """A mapping, with no key twice. `flow` is true for one in braces."""
+
+    place: Place
+    pairs: tuple[tuple[Scalar, "Node"], ...]
+    flow: bool = True
+
+
+Node = Scalar | Items | Pairs
+
+
+def is_empty(node: Node) -> bool:
+    return isinstance(node, Scalar) and not node.style and node.text in ("", "~", "null")
+
+
+def kind_of(node: Node) -> str:
+    """What a message calls this node."""
+    if isinstance(node, Scalar):
+        return "nothing" if is_empty(node) else "a single value"
+    return "a list" if isinstance(node, Items) else "a mapping"
+
+
+def render(node: Node) -> str:
+    """The node as it was written, less comments, quotes and extra indentation."""
+    if isinstance(node, Scalar):
+        return "\n".join(line.strip() for line in node.text.strip().split("\n"))
+    if isinstance(node, Items):
+        if node.flow:
+            return "[" + _hang(", ".join(map(render, node.items)), " ") + "]"
+        return "\n".join("- " + _hang(render(item), "  ") for item in node.items)
+    entries = [render_entry(key.value, value) for key, value in node.pairs]
+    return "{" + ", ".join(entries) + "}" if node.flow else "\n".join(entries)
+
+
+def render_entry(key: str, value: Node) -> str:
+    gap = " " if isinstance(value, Scalar) or value.flow else "\n"
+    return _hang(f"{key}:{gap}{render(value)}", "  ")
+
+
+def _hang(text: str, indent: str) -> str:
+    return text.replace("\n", "\n" + indent)

@@ -1,0 +1,165 @@
+"""A file, a mapping or an expression -> Spec."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from pathlib import Path
+from types import MappingProxyType
+
+from ..errors import Place, SpecError, error
+from .fields import Fields, read_choice, read_name, read_text, read_words
+from .files import load
+from .initial import read_initial
+from .keys import METHOD, TARGET, fold
+from .module_name import module_name
+from .nodes import Node, Scalar, render, render_entry
+from .outline import Outline, Outliner, spec_fields
+from .parameters import Declaration, in_dependency_order, parameter_pairs, read_parameter, read_tunable
+from .parser import parse
+from .ports import read_ports
+from .python_values import to_node
+from .report import Report
+from .scope import Scope
+from .suggest import did_you_mean, quote
+from .system import METHOD_OPTIONS, model_key, read_system
+from .transfer import LABEL
+from .types import Parameter, Spec
+from .yaml_text import compose
+
+_NO_KEYS: Mapping[str, object] = MappingProxyType({})
+
+
+def read_spec(path: Path, keys: Mapping[str, object] = _NO_KEYS) -> Spec:
+    """Read a spec file. `keys` replace its top-level keys, but `parameters` and `dt` merge by name and field."""
+    report = Report()
+    with report.reading():
+        spec = _read(compose(load(path), report), keys, path, Scope(report, {}))
+    return spec
+
+
+def spec_from_mapping(mapping: Mapping[str, object], keys: Mapping[str, object] = _NO_KEYS) -> Spec:
+    """Read a spec from Python values. A float stands for its shortest decimal, so 0.1 is one tenth."""
+    return _from_python(mapping, keys, symbols=False)
+
+
+def spec_from_expression(text: str, keys: Mapping[str, object] = _NO_KEYS, *, symbols: bool = False) -> Spec:
+    """Read a transfer function or an equation. With `symbols`, an unknown name is a `Name` with no parameter."""
+    return _from_python({"ode" if _is_equation(text) else "tf": text}, keys, symbols)
+
+
+def _from_python(mapping: Mapping[str, object], keys: Mapping[str, object], symbols: bool) -> Spec:
+    report = Report()
+    with report.reading():
+        spec = _read(to_node(mapping, report), keys, None, Scope(report, {}, symbols))
+    return spec
+
+
+def _is_equation(text: str) -> bool:
+    """`G(s) = ...` and `G = 1/s` are labelled transfer functions; `y = 2*u` is an equation."""
+    if (label := LABEL.match(text)) is None:
+        return "=" in text
+    return not label[2] and not re.search(r"(?<![^\W\d])[sz](?![^\W\d²³⁴-⁹])", text[label.end() :])
+
+
+def _read(root: Node, keys: Mapping[str, object], file: Path | None, scope: Scope) -> Spec:
+    report = scope.report
+    overrides = spec_fields(to_node(keys, report), report) if keys else {}
+    fields = _overridden(spec_fields(root, report), overrides)
+    outline = Outliner(report).spec(root.place, fields, file)
+    added = _override_parameters(outline, overrides, report)
+    scope = replace(scope, parameters=outline.names)
+    spec = _assemble(outline, file, scope)
+    # In a file, a new parameter that nothing mentions is a slip in the name of one that was to be replaced.
+    for key in added if file else ():
+        if key.value not in report.mentioned:
+            others = [name for name in outline.names if name != key.value]
+            remedy = did_you_mean(key.value, others, "Set only parameters that the spec has.")
+            report.add(key.place, f"the spec has no parameter {quote(key.value)}", remedy)
+    given = {key: node.place for key, node in (fields | overrides).items()}
+    return replace(spec, places=given, warnings=tuple(dict.fromkeys(report.warnings)))
+
+
+def _overridden(fields: Fields, overrides: Fields) -> Fields:
+    """The fields with all overrides but those of parameters. Another method drops the old one's options."""
+    if isinstance(method := overrides.get("method"), Scalar):
+        name = METHOD.spellings.get(fold(method.value))
+        fields = {key: node for key, node in fields.items() if METHOD_OPTIONS.get(key, name) == name}
+    return fields | {key: node for key, node in overrides.items() if key not in ("parameters", "dt")}
+
+
+def _override_parameters(outline: Outline, overrides: Fields, report: Report) -> list[Scalar]:
+    """Returns the names that are new."""
+    names, added = outline.names, []
+    changes = [("dt", overrides["dt"].place, overrides["dt"])] if "dt" in overrides else []
+    for key, node in parameter_pairs(overrides, report):
+        name = Scope(report, names).spelling(key.value)
+        if name != "dt" and name not in names:
+            name = read_name(key, "a parameter")
+            added.append(key)
+        changes.append((name, key.place, node))
+    for name, place, node in changes:
+        names.declared.setdefault(name, Declaration(place, name)).update(node, names, report)
+    return added
+
+
+def _assemble(outline: Outline, file: Path | None, scope: Scope) -> Spec:
+    report, fields = scope.report, outline.fields
+    system, initial = None, None
+    name, description, tunable, targets = "", "", tuple[str, ...](), tuple[str, ...](("numba",))
+    with report.collect():
+        system = read_system(outline, scope)
+        if "initial" in fields:
+            initial = read_initial(fields["initial"], system, scope)
+    with report.collect():
+        place = fields["name"].place if "name" in fields else Place(outline.place.file)
+        name = module_name(read_text(fields, "name") or (file.stem if file else "model"), place, report)
+    with report.collect():
+        description = read_text(fields, "description")
+    with report.collect():
+        tunable = read_tunable(fields["tunable"], scope) if "tunable" in fields else ()
+    with report.collect():
+        targets = _targets(fields["targets"]) if "targets" in fields else targets
+    tolerance = parse(fields["tolerance"], replace(scope, role="`tolerance`")) if "tolerance" in fields else None
+    parameters = _parameters(outline, tunable, scope)
+    if system is None or report.errors:
+        raise SpecError
+    source, text, units = file.name if file else "", _text(outline), _units(fields, report)
+    return Spec(name, source, system, text, parameters, tunable, description, units, initial, tolerance, targets)
+
+
+def _targets(node: Node) -> tuple[str, ...]:
+    if targets := tuple(dict.fromkeys(read_choice(word, TARGET) for word in read_words(node))):
+        return targets
+    raise error(node.place, "`targets` is empty", "List `numba`, `c` or both.")
+
+
+def _parameters(outline: Outline, tunable: tuple[str, ...], scope: Scope) -> dict[str, Parameter]:
+    """A used spec's `dt` is a parameter only where something mentions it."""
+    parameters: dict[str, Parameter] = {}
+    own_dts = set(_used_dts(outline))
+    declarations = outline.names.own
+    for key in sorted(declarations, key=lambda key: declarations[key] in own_dts):
+        if declarations[key] not in own_dts or key in scope.report.mentioned or key in tunable:
+            with scope.report.collect():
+                if parameter := read_parameter(declarations[key], scope.report, scope.symbols):
+                    parameters[key] = parameter
+    return in_dependency_order(parameters)
+
+
+def _used_dts(outline: Outline) -> Iterator[Declaration]:
+    for block in filter(None, outline.blocks.values()):
+        if block.dt:
+            yield block.dt
+        yield from _used_dts(block)
+
+
+def _text(outline: Outline) -> str:
+    key = model_key(outline)
+    if key == "blocks":
+        return "\n".join(render_entry(name, outline.fields[name]) for name in ("blocks", "signals"))
+    return render(outline.fields[key])
+
+
+def _units(fields: Fields, report: Report) -> dict[str, str]:
+    ports = [read_ports(fields, side, report) for side in ("inputs", "outputs")]
+    return {name: port.unit for side in ports for name, port in side.items() if port.unit}
