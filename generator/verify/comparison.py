@@ -38,7 +38,7 @@ class Deviation:
 
     def __str__(self) -> str:
         should = "finite" if self.expected is None else repr(self.expected)
-        return f"for {self.experiment}, {self.output}[{self.sample}] is {self.found!r} and should be {should}"
+        return f"For {self.experiment}, {self.output}[{self.sample}] is {self.found!r} and should be {should}."
 
 
 def worst_deviation(simulator: Simulator, cases: Iterable[Experiment], outputs: Sequence[str]) -> Deviation:

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..discrete.recurrence import Recurrence
 from ..systems.behaviour import Behaviour
+from .balls import Floats
 from .horizon import horizon, reach
 from .response import step_response
 
@@ -23,6 +24,11 @@ def approximation_error(behaviour: Behaviour, recurrence: Recurrence) -> float:
     expected = step_response(behaviour, range(0, length, stride))
     units = np.eye(recurrence.inputs).tolist()
     found = np.stack([list(islice(_outputs(recurrence, u), 0, length, stride)) for u in units], axis=2)
+    return relative_distance(found, expected)
+
+
+def relative_distance(found: Floats, expected: Floats) -> float:
+    """Between two step responses, relative to each output's peak."""
     errors, peaks = np.abs(found - expected).max(axis=(0, 2)), np.abs(expected).max(axis=(0, 2))
     return float((errors[peaks > 0] / peaks[peaks > 0]).max(initial=0))
 

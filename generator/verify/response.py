@@ -22,10 +22,7 @@ def entries(behaviour: Behaviour) -> Iterator[tuple[Transfer, Sampling | None]]:
 
 def has_closed_form(behaviour: Behaviour) -> bool:
     """Whether a sample can be had without all those before it."""
-    ports = [(element.inputs, element.outputs) for element in behaviour.elements]
-    return ports == [(behaviour.inputs, behaviour.outputs)] and all(
-        is_hold(method) or not entry.loop for entry, method in entries(behaviour)
-    )
+    return _is_one_element(behaviour) and all(is_hold(method) or not entry.loop for entry, method in entries(behaviour))
 
 
 def has_dead_time(behaviour: Behaviour) -> bool:
@@ -64,8 +61,9 @@ def continuous_step_response(behaviour: Behaviour, times: Iterable[float | fmpq]
 
     None unless the model is one proper element in s. For a diagram, pass its behaviour under `zoh`.
     """
-    (first, *others), transfers = behaviour.elements, [entry for entry, _ in entries(behaviour)]
-    if others or first.method is None or not all(t.is_proper for g in transfers for t in g.terms + g.loop):
+    transfers = [entry for entry, _ in entries(behaviour)]
+    is_proper = all(term.is_proper for entry in transfers for term in entry.terms + entry.loop)
+    if not _is_one_element(behaviour) or behaviour.elements[0].method is None or not is_proper:
         return None
     exact = [t if isinstance(t, fmpq) else fmpq(*float(t).as_integer_ratio()) for t in times]
     return _as_matrices(behaviour, certain(lambda: [time_response(entry, STEP, exact) for entry in transfers]))
@@ -77,6 +75,11 @@ def free_response(behaviour: Behaviour, samples: Iterable[int]) -> Floats:
     if not behaviour.free:
         return np.zeros((len(chosen), len(behaviour.outputs)))
     return certain(lambda: [sampled_free(free, method, behaviour.dt, chosen) for free in behaviour.free]).T
+
+
+def _is_one_element(behaviour: Behaviour) -> bool:
+    ports = [(element.inputs, element.outputs) for element in behaviour.elements]
+    return ports == [(behaviour.inputs, behaviour.outputs)]
 
 
 def _as_matrices(behaviour: Behaviour, rows: Floats) -> Floats:

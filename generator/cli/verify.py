@@ -1,0 +1,45 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..atomic import replacing
+from ..errors import error
+from .common import DIFFERENT, GENERATED, OutputFolder, SpecPaths, given_or_default, report
+
+JUnitFile = Annotated[Path | None, typer.Option(metavar="FILE", help="Also write the results as JUnit XML.")]
+
+
+def verify(paths: SpecPaths = None, output: OutputFolder = GENERATED, junit: JUnitFile = None) -> None:
+    """Run the generated files against the analytic responses. Errors are relative to each output's peak.
+
+    Example: ltigen verify specs -o generated --junit report.xml
+    """
+    from ..pipeline import compile_files
+    from ..spec import find_specs
+    from ..verify.junit import junit_xml
+    from ..verify.table import Table, remarks
+    from ..verify.verification import verify_spec
+
+    if junit and (junit.is_dir() or not junit.parent.is_dir()):
+        raise error(None, f"cannot write {junit}", "Give --junit the name of a file in a folder that exists.")
+    compiled = compile_files(find_specs(given_or_default(paths)))
+    report((warning for item in compiled for warning in item.warnings), "warning")
+
+    table, results = Table(item.spec.name for item in compiled), []
+    typer.secho(table.heading, bold=True)
+    for item in compiled:
+        results.append(verify_spec(item.spec, item.design, output))
+        for line, outcome in table.rows(results[-1]):
+            typer.secho(line, fg="red" if outcome.failures else "yellow" if outcome.skipped else None)
+    if lines := [line for result in results for line in remarks(result)]:
+        typer.echo("\n".join(["", *lines]))
+    report(failure for result in results for failure in result.failures)
+
+    if junit:
+        with replacing(junit) as stream:
+            stream.write(junit_xml(results))
+    failed = sum(bool(result.failures) for result in results)
+    typer.echo(f"\n{len(results) - failed} verified" + (f", {failed} failed" if failed else ""))
+    if failed:
+        raise typer.Exit(DIFFERENT)

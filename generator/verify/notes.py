@@ -1,0 +1,45 @@
+"""Sentences on what is approximate in a model, and on what verification cannot reach."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ..errors import SpecError
+from ..spec.types import Spec
+from ..systems.behaviour import Behaviour
+from ..systems.model import Model
+from .balls import DIVERGED
+from .estimate import relative_distance
+from .horizon import horizon, longest_lag, reach
+from .response import continuous_loops, step_response
+from .sampled import is_hold
+
+
+def notes(spec: Spec, behaviour: Behaviour, error: float | None) -> Iterator[str]:
+    """`error` is the worst that the simulators showed at the spec's values, if any ran."""
+    if continuous_loops(behaviour) and error is not None:
+        yield f"Dead time inside a continuous loop makes the simulator approximate, by {error:.1e} of the peak."
+    method = behaviour.elements[0].method
+    if method is not None and not is_hold(method) and (distance := distance_from_continuous(spec)) is not None:
+        yield f"Under {method.name}, the step response is {distance:.1e} of its peak away from the continuous one."
+    if reach(behaviour) <= longest_lag(behaviour):
+        yield f"The analytic response ends after {reach(behaviour)} samples, before the longest dead time does."
+
+
+def distance_from_continuous(spec: Spec) -> float | None:
+    """The largest difference between the step responses at the samples. None for a model that is improper."""
+    at_rest = replace(spec, initial=None)
+    discrete = Model(at_rest).behaviour()
+    try:
+        # A held step is a step, so zoh gives the continuous response; digital blocks keep their own methods.
+        continuous = Model(replace(at_rest, system=replace(spec.system, method=None))).behaviour()
+    except SpecError:
+        return None
+    if not all(t.is_proper for row in continuous.elements[0].transfer for g in row for t in g.terms + g.loop):
+        return None
+    last = min(horizon(continuous), reach(continuous), reach(discrete)) - 1
+    early = np.geomspace(1, last + 1, 64).astype(np.int64) - 1
+    samples = np.unique([*np.linspace(0, last, 128).astype(np.int64), *early, *(early + longest_lag(continuous))])
+    found, expected = (step_response(behaviour, samples[samples <= last]) for behaviour in (discrete, continuous))
+    return relative_distance(np.clip(found, -DIVERGED, DIVERGED), expected)

@@ -1,0 +1,47 @@
+"""Reports as rows of text."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from rich.cells import cell_len
+
+from .report import Outcome, Report
+
+_HEADINGS = ("model", "target", "values", "samples", "step", "simulate", "tolerance", "result")
+
+
+class Table:
+    """Its widths follow from the models' names alone, so each row can be printed as soon as it is known."""
+
+    def __init__(self, names: Iterable[str]) -> None:
+        self._name_width = max(map(cell_len, [_HEADINGS[0], *names]))
+
+    @property
+    def heading(self) -> str:
+        return self._line(_HEADINGS)
+
+    def rows(self, report: Report) -> Iterator[tuple[str, Outcome]]:
+        for outcome in report.outcomes:
+            errors = _worst(outcome, "step", "output"), _worst(outcome, "simulate")
+            result = "FAILED" if outcome.failures else "skipped" if outcome.skipped else "ok"
+            samples, tolerance = str(outcome.samples or "-"), f"{report.tolerance:.1e}"
+            yield (
+                self._line((report.name, outcome.target, outcome.values, samples, *errors, tolerance, result)),
+                outcome,
+            )
+
+    def _line(self, cells: Sequence[str]) -> str:
+        name, target, values, *figures, result = cells
+        padding = " " * (self._name_width - cell_len(name))
+        return "  ".join([name + padding, f"{target:6}", f"{values:6}", *(f"{text:>9}" for text in figures), result])
+
+
+def remarks(report: Report) -> list[str]:
+    skipped = (
+        f"{item.target} ({item.values}) is not verified: {item.skipped}" for item in report.outcomes if item.skipped
+    )
+    return [f"{report.name}: {text}" for text in (*report.notes, *skipped)]
+
+
+def _worst(outcome: Outcome, *functions: str) -> str:
+    errors = [outcome.errors[name] for name in functions if name in outcome.errors]
+    return f"{max(errors):.1e}" if errors else "-"
