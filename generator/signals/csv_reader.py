@@ -77,7 +77,8 @@ class _Clock:
             return Times(self._timestamps.elapsed(cells) / 1e9, 1.0, cells.column)
         origin = float(self._numbers.parse(self._first)[0])
         scale = time_scale(self._header, cells.column, self._options.time_unit, origin)
-        return Times(self._since(self._first, origin, cells) * scale, origin * scale, cells.column)
+        with np.errstate(over="ignore"):  # The resampler refuses times out of range.
+            return Times(self._since(self._first, origin, cells) * scale, origin * scale, cells.column)
 
     def _since(self, first: Cells, origin: float, cells: Cells) -> np.ndarray:
         """Subtracts in decimal where the origin is large: a float holds seconds since 1970 only to 0.2 µs."""

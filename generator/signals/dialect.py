@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from ..errors import Place, error
-from .cells import COMMENT, is_comment, is_value
+from .cells import COMMENT, is_comment, is_timestamp, is_value
 from .columns import MAX_COLUMNS
 from .names import matching, time_rank
 from .options import ReadOptions
@@ -74,8 +74,13 @@ def find_delimiter(file: str, text: str, inputs: Sequence[str], options: ReadOpt
         rows = (next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)) for line in sample)
         return sum(is_value(cell.strip()) for row in rows for cell in row)
 
-    delimiter = max(_DELIMITERS, key=values)
-    if delimiter == " " and any(mark in line for mark in ";\t|" for line in sample):
+    def common(delimiter: str) -> bool:
+        found = [delimiter in line for line in sample]
+        return any(found[-1:]) or 2 * sum(found) > len(found)
+
+    # A single column has no delimiter, and is read as if between semicolons.
+    delimiter = max([";", *filter(common, _DELIMITERS)], key=values)
+    if delimiter == " " and any(is_timestamp(line) or re.search(r"[;\t|]", line) for line in sample[-1:]):
         return max(";\t|", key=values)
     if delimiter == "," and len(inputs) == 1 and _is_one_column(file, lines, inputs[0], options):
         return ";"

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..errors import Place, error
-from .cells import is_timestamp, is_value
+from .cells import is_timestamp, is_value, resembles_value
 from .columns import Header
 from .dialect import Row, find_delimiter, head_rows
 from .names import is_unit, matching, time_rank
@@ -87,11 +87,16 @@ def _data_start(rows: Sequence[Row], filled: Sequence[int]) -> int:
 def _find_heading(rows: Sequence[Row], filled: Sequence[int], wanted: Sequence[str]) -> Row | None:
     """The row that best names the columns; the lowest of equals."""
     candidates = []
+    after_numbers = False
     for row in rows:
         cells = [cell for cell in row.cells if cell]
         names = sum(bool(matching(name, cells)) for name in wanted if not name.isdecimal())
         score = names + any(time_rank(cell) == 0 for cell in cells)
         values = [cell for cell in cells if is_value(cell)]
+        after_numbers |= _spoilt(row, filled)
+        # Among numbers, text that names nothing is a bad cell.
+        if after_numbers and not score:
+            continue
         # Some oscilloscopes name their channels 1, 2, ...
         if values and not (time_rank(cells[0]) == 0 and all(len(cell) == 1 for cell in values)):
             continue
@@ -106,12 +111,22 @@ def _damaged_rows(rows: Sequence[Row], filled: Sequence[int], width: int, titles
     """The rows just above the clean data that belong to it. `titles` says that no header shields them."""
     for index, row in enumerate(rows):
         values = _values(row)
+        if _spoilt(row, filled):
+            return rows[index:]
         if titles:
             if not set(values).isdisjoint(filled) and (len(row.cells) == width or not is_timestamp(row.cells[0])):
                 return rows[index:]
         elif values or (len(filled) == 1 and not any(map(is_unit, row.cells))):
             return rows[index:]
     return []
+
+
+def _spoilt(row: Row, filled: Sequence[int]) -> bool:
+    """Whether a row has something like a number in each column of data, and is not just a title's date."""
+    if row.comment or len(row.cells) <= filled[-1]:
+        return False
+    cells = [row.cells[column] for column in filled]
+    return all(map(resembles_value, cells)) and not all(map(is_timestamp, cells))
 
 
 def _timestamp_columns(row: Row, filled: Sequence[int]) -> list[int]:

@@ -11,6 +11,7 @@ from .roundoff import on_grid
 from .samples import Samples, Times
 
 _MAX_RATIO = 10**6  # samples made from one row
+_MAX_SECONDS = 1e20
 
 
 class Resampler:
@@ -45,9 +46,15 @@ class Resampler:
         for start, stop in spans(self._done, sample_count(t[-1], self._dt)):
             grid = sample_times(start, stop, self._dt)
             self._done = stop
-            yield Chunk(grid, np.column_stack([np.interp(grid, t, column) for column in u.T]))
+            right = np.searchsorted(t, grid).clip(1, len(t) - 1)
+            weight = ((grid - t[right - 1]) / (t[right] - t[right - 1])).clip(0, 1)[:, np.newaxis]
+            before, after = u[right - 1], u[right]
+            # Weights cannot overflow as a slope can, but they would put rounding noise on a constant.
+            yield Chunk(grid, np.where(before == after, before, (1 - weight) * before + weight * after))
 
     def _check_order(self, samples: Samples, times: Times, t: Floats) -> None:
+        if (bad := np.maximum(np.abs(times.elapsed), abs(times.origin)) > _MAX_SECONDS).any():
+            raise self._error(samples, times, int(bad.argmax()), "time is out of range", "Check the time column.")
         steps = np.diff(t)
         if (bad := ~(steps > 0)).any():
             index = int(bad.argmax())

@@ -11,6 +11,7 @@ from .grid import Floats
 from .names import seconds_per
 
 _EPOCH_LIMIT = 1e11  # As seconds since 1970 this is the year 5138; as milliseconds, 1973.
+_SERIAL_DATES = (25569, 73051)  # 1970 and 2100, as a spreadsheet counts days
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,6 +36,9 @@ def time_scale(header: Header, column: int, stated: str | None, first: float) ->
     unit = stated or header.unit(column)
     if not unit and abs(first) > _EPOCH_LIMIT:
         raise _unknown_unit(header, column, f"starts at {first:g}, which is unlikely to be in seconds")
+    dated = any(word in header.names[column].casefold() for word in ("date", "stamp"))
+    if not unit and dated and _SERIAL_DATES[0] < first < _SERIAL_DATES[1]:
+        raise _unknown_unit(header, column, f"starts at {first:g}, which could be seconds or a spreadsheet's days")
     if (scale := seconds_per(unit or "s")) is None:
         raise _unknown_unit(header, column, f"has the unit {unit[:40]!r}, which is not a known unit of time")
     return scale

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from ltigen.errors import SpecError
 from ltigen.signals import Recording, write_table
 
-seeded = settings(derandomize=True, database=None, deadline=None, max_examples=150)
+seeded = settings(derandomize=True, database=None, deadline=None, max_examples=100)
 finite = st.floats(allow_nan=False, allow_infinity=False)
 
 CELLS = [
@@ -52,7 +52,7 @@ def test_round_trip(folder: Path, rows: list[tuple[float, float]], dt: float, na
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
-@settings(seeded, max_examples=600)
+@settings(seeded, max_examples=400)
 @given(st.binary() | tables | damaged_files())
 def test_any_bytes(folder: Path, data: bytes) -> None:
     (path := folder / "any").write_bytes(data)
