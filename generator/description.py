@@ -66,9 +66,7 @@ def _form(model: Model, realization: Realization) -> str:
     if system.form != "auto":
         return f"It is realized in the {system.form} form."
     if realization.form != "auto":
-        return (
-            f"It is realized in the {realization.form} form, which ltigen chose: the states have no promised meaning."
-        )
+        return f"It is realized in the {realization.form} form, chosen by ltigen: the states have no promised meaning."
     if isinstance(system.body, Matrices) and not system.minimal:
         return "Its states are those of the spec."
     if isinstance(system.body, Diagram):

@@ -1,6 +1,7 @@
 """Problems with a user's input: where they are, what is wrong and what to do."""
 
-from collections.abc import Iterator
+import warnings
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
@@ -76,3 +77,13 @@ class Problems:
     def raise_any(self) -> None:
         if self.found:
             raise SpecError(*dict.fromkeys(self.found))
+
+
+class SpecWarning(UserWarning):
+    """A model that works, but perhaps not as it was meant."""
+
+
+def warn(problems: Iterable[Problem]) -> None:
+    """On behalf of the caller's caller."""
+    for problem in problems:
+        warnings.warn(problem.describe(), SpecWarning, stacklevel=3)

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from .codegen import python
+from .codegen import c, python
 from .codegen.design import Design
 from .description import describe
 from .discrete.discretize import discretize
@@ -13,7 +13,7 @@ from .spec import Spec, read_spec
 from .systems.model import Model
 from .systems.sampling import stability_warnings
 
-TARGETS = {"numba": lambda design: {f"{design.name}.py": python.render(design)}}
+TARGETS = {"numba": lambda design: {f"{design.name}.py": python.render(design)}, "c": c.render}
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,12 @@ import typer
 from .check import check
 from .common import reporting_errors
 from .generate import generate
+from .init import init
+from .plot import plot
+from .run import run
 from .schema import schema
+from .show import show
+from .sweep import sweep
 from .verify import verify
 
 app = typer.Typer(
@@ -23,6 +28,11 @@ for command in (
     generate,
     check,
     verify,
+    run,
+    plot,
+    sweep,
+    show,
+    init,
     schema,
 ):
     app.command()(reporting_errors(command))

@@ -26,9 +26,7 @@ def check(paths: SpecPaths = None, output: OutputFolder = GENERATED) -> None:
         if len(lines) > _DIFF_LINES:
             typer.echo(f"... and {len(lines) - _DIFF_LINES} more lines")
         place = difference.spec.system.place if difference.spec else Place(str(difference.path))
-        annotate(
-            "error", place, f"{difference.path} is {difference.kind}\nRun `ltigen generate` and commit the result."
-        )
+        annotate("error", place, f"{difference.path} is {difference.kind}\nRun `ltigen generate`.")
     if found:
         typer.echo(f"{len(found)} out of date. Run `ltigen generate`.")
         raise typer.Exit(DIFFERENT)

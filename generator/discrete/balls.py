@@ -1,6 +1,7 @@
 """The operations of discretization in ball arithmetic, where every result carries a bound on its error."""
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
 
 import numpy as np
@@ -96,4 +97,9 @@ def as_rational(value: Scalar) -> fmpq:
     return mx.settle(value) if float(value) else ZERO
 
 
-OPERATIONS = {"expm1": expm1, "solve": solve, "charpoly": charpoly, "equilibrium": equilibrium}
+OPERATIONS: dict[str, Callable[..., Matrix]] = {
+    "expm1": expm1,
+    "solve": solve,
+    "charpoly": charpoly,
+    "equilibrium": equilibrium,
+}

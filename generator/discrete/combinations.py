@@ -69,6 +69,11 @@ def combined(weights: Iterable[Scalar], combinations: Iterable[Combination]) -> 
     return total
 
 
+def units(states: Iterable[State]) -> list[Combination]:
+    """Each state by itself."""
+    return [{state: ONE} for state in states]
+
+
 def substituted(combination: Combination, values: Mapping[Variable, Combination]) -> Combination:
     if not any(variable in values for variable in combination):
         return combination

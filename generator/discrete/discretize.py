@@ -28,10 +28,13 @@ from .substitutions import as_written, substitute
 from .tuning import TracedArithmetic
 from .wiring import SingularLoop, Wiring, wire
 
+_SMALLEST = fmpq(1, 10**290)
+
 
 def discretize(model: Model, realization: Realization) -> Recurrence:
     for part in realization.parts:
         check_method(part, model.scope)
+        _check_scale(part, model)
     initial = model.initial_state(realization)
     try:
         for precision in balls.PRECISIONS:
@@ -48,6 +51,15 @@ def discretize(model: Model, realization: Realization) -> Recurrence:
     raise error(model.spec.place("dt"), cause, "Use a smaller `dt`, or units that make the model's numbers smaller.")
 
 
+def _check_scale(part: Part, model: Model) -> None:
+    """An input or output whose coefficients all round to nothing would vanish in silence."""
+    B, C, D = (abs(mx.mapped(model.scope.nominal, matrix)) for matrix in part.system.matrices[1:4])
+    for weights in (*np.hstack([C, D]), *np.vstack([B, D]).T):
+        if 0 < max(weights, default=ZERO) < _SMALLEST:
+            cause = "the model's coefficients are too small for float64"
+            raise error(part.place, cause, "Use `form: auto`, or units that make the model's numbers larger.")
+
+
 def _recurrence(model: Model, realization: Realization, initial: Matrix) -> Recurrence:
     spec, inputs = model.spec, model.spec.system.inputs
     arithmetic = TracedArithmetic(model.dt, model.scope) if spec.tunable else Arithmetic(model.dt)
@@ -60,9 +72,7 @@ def _recurrence(model: Model, realization: Realization, initial: Matrix) -> Recu
     wiring = wire(equations, inputs, realization.outputs, arithmetic)
     if (samples := sum(line.length for line in wiring.lines)) > limits.DELAY_SAMPLES:
         cause = f"the dead time takes {samples} samples, past the limit of {limits.DELAY_SAMPLES}"
-        raise error(
-            spec.places.get("delay", spec.system.place), cause, "Use a larger `dt`, and check the delay's unit."
-        )
+        raise error(spec.places.get("delay", spec.system.place), cause, "Use a larger `dt`, or a shorter delay.")
 
     exact = _coefficients(model, realization, equations, wiring, initial, arithmetic)
     nominal, tuning = _rounded(exact, arithmetic), None

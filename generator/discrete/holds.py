@@ -10,7 +10,18 @@ from ..algebra.scalars import BITS, ONE, ZERO, Scalar, is_zero
 from ..systems.elimination import accumulate
 from ..systems.parts import Part
 from .arithmetic import Arithmetic
-from .combinations import Combination, Equations, Lag, Sample, State, Variable, combined, interpolated, substituted
+from .combinations import (
+    Combination,
+    Equations,
+    Lag,
+    Sample,
+    State,
+    Variable,
+    combined,
+    interpolated,
+    substituted,
+    units,
+)
 
 
 class _Flow:
@@ -48,7 +59,7 @@ class _Flow:
         too old, since that sample may be u[k+1].
         """
         E, steps, ramps = self.integrals(duration, self.driving)
-        moves = [combined(row, ({state: ONE} for state in self.states)) for row in E]
+        moves = [combined(row, units(self.states)) for row in E]
         leads: list[Combination] = [{} for _ in self.states]
         for position, column in enumerate(self.driving):
             delay, signal = self.delays[column], self.part.inputs[column].signal
@@ -96,11 +107,10 @@ def hold(part: Part, number: int, arithmetic: Arithmetic, inputs: Collection[str
     if not part.has_inner_delay:
         equations.start = _applied_at_start(flow, inputs)
 
-    units: list[Combination] = [{state: ONE} for state in flow.states]
     values = flow.input_values()
     for row, port in enumerate(part.outputs):
         equations.add_to(port.signal, combined(flow.D[row], values))
-        seen, delay = combined(flow.C[row], units), arithmetic.delay(port.delay)
+        seen, delay = combined(flow.C[row], units(flow.states)), arithmetic.delay(port.delay)
         lag = delay.floor
         if not is_zero(delay.fraction):  # it is read between two samples
             partial, heading = flow.advance(1 - delay.fraction)
@@ -144,12 +154,14 @@ def impulse(part: Part, number: int, arithmetic: Arithmetic) -> Equations:
             b = flow.B[:, [column]]
             kicks[:, [column]] = b + mx.multiply(flow.integrals(delay.ceiling.value - delay.samples, [])[0], b)
             direct[:, [column]] = mx.multiply(flow.C, kicks[:, [column]])
-    units: list[Combination] = [{state: ONE} for state in flow.states]
-    units += [{Sample(port.signal, d.ceiling): arithmetic.dt} for port, d in zip(part.inputs, flow.delays, strict=True)]
+    variables = units(flow.states)
+    variables += [
+        {Sample(port.signal, d.ceiling): arithmetic.dt} for port, d in zip(part.inputs, flow.delays, strict=True)
+    ]
     for state, row in zip(flow.states, np.hstack([E, kicks + mx.multiply(E, kicks)]), strict=True):
-        equations.increments[state] = combined(row, units)
+        equations.increments[state] = combined(row, variables)
     for port, row in zip(part.outputs, np.hstack([flow.C, direct]), strict=True):
-        equations.add_to(port.signal, combined(row, units))
+        equations.add_to(port.signal, combined(row, variables))
     return equations
 
 

@@ -9,7 +9,7 @@ from ..algebra.scalars import ONE, Scalar
 from ..systems.forms.blocks import companion_matrix
 from ..systems.parts import Part
 from .arithmetic import Arithmetic
-from .combinations import Combination, Equations, State, combined
+from .combinations import Combination, Equations, State, combined, units
 from .substitutions import delayed_inputs
 
 _ZERO_AT_NYQUIST = Polynomial([ONE, fmpq(1, 2)])  # (z + 1)/2
@@ -20,11 +20,11 @@ def matched(part: Part, number: int, arithmetic: Arithmetic, *, at_rest: bool) -
     equations = Equations(signals={port.signal: {} for port in part.outputs})
     if not at_rest:
         states = [State(number, index) for index in range(part.system.order)]
-        units: list[Combination] = [{state: ONE} for state in states]
+        free = units(states)
         E = arithmetic.expm1(arithmetic.matrix(part.system.A * arithmetic.exact_dt))
-        equations.increments = {state: combined(row, units) for state, row in zip(states, E, strict=True)}
+        equations.increments = {state: combined(row, free) for state, row in zip(states, E, strict=True)}
         for port, row in zip(part.outputs, arithmetic.matrix(part.system.C), strict=True):
-            equations.add_to(port.signal, combined(row, units))
+            equations.add_to(port.signal, combined(row, free))
     inputs = delayed_inputs(part, arithmetic)
     for (row, column), (gain, sections) in part.sections.items():
         value = inputs[column]
@@ -53,7 +53,7 @@ def _through(equations: Equations, number: int, num: Polynomial, den: Polynomial
     """Add the section num/den in controllable form, and return its output."""
     n = den.degree
     states = [State(number, len(equations.increments) + k) for k in range(n)]
-    variables: list[Combination] = [*({state: ONE} for state in states), value]
+    variables = [*units(states), value]
     last = combined([*(-den[k] for k in range(n)), ONE], variables)
     equations.increments |= dict(zip(states, [*variables[1:-1], last], strict=False))
     return combined([*(num[k] - num[n] * den[k] for k in range(n)), num[n]], variables)

@@ -8,7 +8,7 @@ from ..algebra.scalars import ONE, Scalar
 from ..systems.parts import Part
 from ..systems.sampling import substitution
 from .arithmetic import Arithmetic
-from .combinations import Combination, Equations, State, combined, interpolated
+from .combinations import Combination, Equations, State, combined, interpolated, units
 
 
 def delayed_inputs(part: Part, arithmetic: Arithmetic) -> list[Combination]:
@@ -17,7 +17,7 @@ def delayed_inputs(part: Part, arithmetic: Arithmetic) -> list[Combination]:
 
 def _equations(part: Part, number: int, arithmetic: Arithmetic, increments: Matrix, outputs: Matrix) -> Equations:
     states = [State(number, index) for index in range(len(increments))]
-    variables: list[Combination] = [*({state: ONE} for state in states), *delayed_inputs(part, arithmetic)]
+    variables = [*units(states), *delayed_inputs(part, arithmetic)]
     equations = Equations({state: combined(row, variables) for state, row in zip(states, increments, strict=True)})
     for port, row in zip(part.outputs, outputs, strict=True):
         equations.add_to(port.signal, combined(row, variables))

@@ -34,7 +34,7 @@ def wire(equations: Equations, inputs: Sequence[str], outputs: Sequence[str], ar
 
     present = _resolved({Sample(name): causal(value) for name, value in equations.signals.items()}, arithmetic)
     # A signal that only repeats an input shares that input's line.
-    alias = {key.signal: name for key, value in present.items() for name in inputs if value == {Sample(name): ONE}}
+    alias = {own: name for own in equations.signals for name in inputs if present[Sample(own)] == {Sample(name): ONE}}
 
     def final(combination: Combination) -> Combination:
         resolved = substituted(causal(combination), present)

@@ -37,9 +37,11 @@ def read_spec(path: Path, keys: Mapping[str, object] = _NO_KEYS) -> Spec:
     return spec
 
 
-def spec_from_mapping(mapping: Mapping[str, object], keys: Mapping[str, object] = _NO_KEYS) -> Spec:
+def spec_from_mapping(
+    mapping: Mapping[str, object], keys: Mapping[str, object] = _NO_KEYS, *, symbols: bool = False
+) -> Spec:
     """Read a spec from Python values. A float stands for its shortest decimal, so 0.1 is one tenth."""
-    return _from_python(mapping, keys, symbols=False)
+    return _from_python(mapping, keys, symbols)
 
 
 def spec_from_expression(text: str, keys: Mapping[str, object] = _NO_KEYS, *, symbols: bool = False) -> Spec:

@@ -61,7 +61,7 @@ def _states_in(combination: Combination) -> list[Copy]:
 def _expanded(part: Part) -> tuple[list[Combination], dict[str, Combination]]:
     """The equations in terms of states and outside signals alone."""
     system, own = part.system, part.fed_back
-    keys = [(index, ZERO, 0) for index in range(system.order)]
+    keys: list[tuple[Any, Scalar, int]] = [(index, ZERO, 0) for index in range(system.order)]
     keys += [(port.signal, port.delay, k) for k in range(len(system.improper) + 1) for port in part.inputs]
 
     def combination(row: mx.Matrix) -> Combination:

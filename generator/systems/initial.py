@@ -58,8 +58,9 @@ def carried(state: Matrix, source: StateSpace, target: StateSpace, place: Place)
     # A form with irrational poles is exact only to its stand-ins, so it is asked to meet no redundant equation.
     if len(rows) == target.order and len(mx.independent_columns(shown[rows])) == len(rows):
         return mx.solve_rounded(shown[rows], values[rows])
-    result = _consistent(shown[rows], values[rows]) if target.order >= len(rows) else _consistent(shown, values)
-    if result is None or (target.order >= len(rows) and not _agrees(mx.multiply(shown, result), values)):
+    rows = mx.independent_columns(shown.T)
+    result = _consistent(shown[rows], values[rows])
+    if result is None or not _agrees(mx.multiply(shown, result), values):
         remedy = "Set `minimal: false`, and use `form: auto` or `form: observable`."
         raise error(place, "the model cannot meet these initial values: they excite a mode that cancels", remedy)
     return result

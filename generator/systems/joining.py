@@ -95,8 +95,8 @@ def _fold_input_delays(part: Part, network: Network, scope: Scope) -> Part:
 def tidied(part: Part, inputs: tuple[str, ...], scope: Scope) -> Part:
     """With its ports in order of input and dead time, and none unused, but at least one for each of `inputs`."""
     system = part.system
-    in_use = mx.pattern(np.vstack([system.B, system.D, *system.improper])).any(axis=0)
-    ports = [port for port, used in zip(part.inputs, in_use, strict=True) if used]
+    in_use = mx.pattern(np.vstack([system.B, system.D, *system.improper])).T
+    ports = [port for port, used in zip(part.inputs, in_use, strict=True) if used.any()]
     ports += [Port(name) for name in inputs if all(port.signal != name for port in ports)]
     order = list(dict.fromkeys([*inputs, *(port.signal for port in ports)]))
     ports.sort(key=lambda port: (order.index(port.signal), scope.nominal(port.delay)))

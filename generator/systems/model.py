@@ -127,6 +127,17 @@ class Model:
             raise order_too_high(system.place)
         return Realization(realized.form, tuple(parts), outputs, tuple(dict.fromkeys(realizations.warnings)))
 
+    def exact_state_space(self) -> StateSpace | None:
+        """The whole model with its own modes and no stand-ins for roots, where one state space is that."""
+        realizations = Realizations(self._setting)
+        if isinstance(self.structure, Dynamics):
+            return realizations.exact(self.structure)
+        if self.is_hybrid:
+            return None
+        method = None if self.discrete else Sampling()
+        part = self._joined(self.structure, self.spec.system, "auto", method, realizations, exact=True)[1]
+        return None if part.has_inner_delay else part.system
+
     def initial_state(self, realization: Realization) -> Matrix:
         """Of the first part, as a column."""
         target, given = realization.parts[0].system, self.spec.initial
@@ -134,16 +145,15 @@ class Model:
             if self.spec.system.form == "auto":
                 remedy = "Choose a `form`, or give outputs and their derivatives, as in {y: 1, y': 0}."
                 raise error(given.place, "`state` needs a fixed form: in `auto` the states have no meaning", remedy)
-            return initial.given_state(given, self._whole(realization), self.scope)
+            return initial.given_state(given, self._whole(realization.state_space), self.scope)
         start = self._initial_condition()
         if given is None or start is None:
             return mx.zeros(target.order, 1)
         source, state = start
         if self.spec.system.minimal and self._has_written_states:
-            assert isinstance(self.structure, Dynamics)
-            smaller = Realizations(self._setting).exact(self.structure)
+            smaller = self._whole(self.exact_state_space())
             source, state = smaller, initial.carried(state, source, smaller, given.place)
-        return initial.carried(state, source, self._whole(realization), given.place)
+        return initial.carried(state, source, self._whole(realization.state_space), given.place)
 
     @property
     def _setting(self) -> Setting:
@@ -181,6 +191,7 @@ class Model:
         exact: bool = False,
     ) -> tuple[Realized, Part]:
         is_matched = method is not None and method.name == "matched"
+        stays_exact = exact
         exact = exact or form != "auto" or system.minimal or is_matched
 
         def realize(dynamics: Dynamics) -> StateSpace:
@@ -202,7 +213,9 @@ class Model:
             source = part.system
             if system.minimal:
                 source = realizations.reduced(source, system.place, discrete=network.discrete)
-            realized = realizations.of(source, form, self.spec.place("form"), self._setting)
+            realized = Realized("auto", source)
+            if not stays_exact:
+                realized = realizations.of(source, form, self.spec.place("form"), self._setting)
         return realized, replace(part, system=realized.system)
 
     def _as_one(self, system: System) -> Dynamics:
@@ -245,28 +258,22 @@ class Model:
         )
         return (Element(read, tuple(wire.name for wire in network.wires), gains, self.method), *blocks, *digital)
 
-    def _whole(self, realization: Realization) -> StateSpace:
-        if realization.state_space is None:
+    def _whole(self, system: StateSpace | None) -> StateSpace:
+        if system is None:
             cause = "a diagram with digital blocks or inner dead time has more to start from than states and outputs"
             raise error(self.spec.place("initial"), cause, "Start it at rest, or with `initial: {steady: u}`.")
-        return realization.state_space
+        return system
 
     def _initial_condition(self) -> tuple[StateSpace, Matrix] | None:
         """A state space, and the state in it that the model starts from; None at rest or in equilibrium."""
         given, structure, system = self.spec.initial, self.structure, self.spec.system
+        written = structure.natural if isinstance(structure, Dynamics) and self._has_written_states else None
         if isinstance(given, InitialState):
-            if self._has_written_states:
-                assert isinstance(structure, Dynamics) and structure.natural
-                return structure.natural, initial.given_state(given, structure.natural, self.scope)
+            if written:
+                return written, initial.given_state(given, written, self.scope)
             realization = self.realize()
-            return self._whole(realization), self.initial_state(realization)
+            return self._whole(realization.state_space), self.initial_state(realization)
         if not isinstance(given, InitialOutputs):
             return None
-        realizations = Realizations(self._setting)
-        if isinstance(structure, Dynamics):
-            source = structure.natural if self._has_written_states else None
-            source = source or realizations.exact(structure)
-        else:
-            self._whole(self.realize())
-            source = self._joined(structure, system, "auto", self.method, realizations, exact=True)[1].system
+        source = written or self._whole(self.exact_state_space())
         return source, initial.state_from_outputs(given, source, system.outputs, self.scope, discrete=self.discrete)

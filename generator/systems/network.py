@@ -64,8 +64,8 @@ class Network:
         feeds |= {name: list(block.inputs) for block in (*self.joined, *self.digital) for name in block.outputs}
         names = list(feeds)
         reach = mx.paths(np.array([[source in feeds[name] for source in names] for name in names], dtype=bool))
-        on_loop = (reach & reach.T)[[k for k, name in enumerate(names) if name in members]].any(axis=0)
-        return [wire.name for wire in self.wires if wire.written and on_loop[names.index(wire.name)]]
+        on_loop = (reach & reach.T)[[k for k, name in enumerate(names) if name in members]]
+        return [wire.name for wire in self.wires if wire.written and on_loop[:, names.index(wire.name)].any()]
 
     def transfer(self, outputs: Sequence[str]) -> TransferMatrix:
         """Of the joined system, from the sources. It is solved from the blocks' transfer functions alone."""

@@ -44,8 +44,11 @@ class Scope:
             self._check_ranges()
 
     def parameter(self, name: str) -> Scalar:
+        return self.convert(self.expression(name))
+
+    def expression(self, name: str) -> sympy.Expr:
         """A parameter that the spec lacks, such as `dt` in a model that is only shown, is a symbol."""
-        return self.convert(self._known.get(name, sympy.Symbol(name)))
+        return self._known.get(name, sympy.Symbol(name))
 
     def number(self, name: str) -> fmpq:
         return self.nominal(self.numeric.parameter(name))
@@ -105,7 +108,7 @@ class Scope:
             case syntax.Constant():
                 return sympy.pi if node.name == "pi" else sympy.I
             case syntax.Name():
-                return self._known.get(node.name, sympy.Symbol(node.name))
+                return self.expression(node.name)
             case syntax.Negation():
                 return -self.complex(node.operand)
             case syntax.Sum():

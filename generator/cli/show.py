@@ -1,0 +1,42 @@
+import json
+from enum import StrEnum
+from typing import Annotated
+
+import typer
+
+from .common import report
+
+
+class Format(StrEnum):
+    text = "text"
+    latex = "latex"
+    json = "json"
+
+
+def show(
+    source: Annotated[str, typer.Argument(metavar="SPEC_OR_EXPRESSION", help="A spec, or a model written out.")],
+    form: Annotated[str | None, typer.Option(metavar="F", help="The form to realize it in, not the spec's.")] = None,
+    numeric: Annotated[bool, typer.Option("--numeric", help="Put in the parameters' values.")] = False,
+    output_format: Annotated[Format, typer.Option("--format", case_sensitive=False)] = Format.text,
+) -> None:
+    """Print the transfer function, equation, poles, zeros and realization, with parameters as symbols.
+
+    Example: ltigen show "K/(T*s + 1)^2" --form jordan
+    """
+    from ..api.sources import read_source
+    from ..presentation import data, latex, text
+    from ..presentation.symbolic import Symbolic
+
+    spec = read_source(source, {"form": form} if form else {}, symbols=True)
+    symbolic = Symbolic(spec, numeric=numeric)
+    realization = symbolic.realization()
+    report((*spec.warnings, *realization.warnings), "warning")
+    if output_format is Format.json:
+        typer.echo(json.dumps(data.document(symbolic, realization), indent=2))
+    elif output_format is Format.latex:
+        typer.echo(latex.document(symbolic, realization))
+    else:
+        parts = [typer.style(spec.description, bold=True)] if spec.description else []
+        for title, lines in text.sections(symbolic, realization):
+            parts.append("\n".join([typer.style(title, bold=True), *(f"  {line}".rstrip() for line in lines)]))
+        typer.echo("\n\n".join(parts))

@@ -1,0 +1,1 @@
+"""An exact model as sympy objects, and as text, LaTeX and JSON."""

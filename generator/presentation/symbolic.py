@@ -1,0 +1,201 @@
+"""A model as sympy objects."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import sympy
+from flint import fmpq
+
+from ..algebra import matrices as mx
+from ..algebra.polynomials import Polynomial
+from ..algebra.roots import NoClosedForm
+from ..algebra.scalars import BITS, ONE, ZERO, Ratio, Scalar, denominator, gcd, nearest_float, to_sympy
+from ..errors import Problem, error
+from ..spec.types import Spec
+from ..systems.dynamics import Dynamics
+from ..systems.model import Model, Realization
+from ..systems.transfer import Term, Transfer
+
+_FROM_ROOTS = ("diagonal", "jordan", "modal", "cascade")
+
+
+class Matrices(NamedTuple):
+    """x' = A x + B u and y = C x + D u. In a model with dead time, B and D have a column for each delayed input."""
+
+    A: sympy.Matrix
+    B: sympy.Matrix
+    C: sympy.Matrix
+    D: sympy.Matrix
+
+
+@dataclass(frozen=True)
+class ShownRealization:
+    """`columns` are the input and the dead time of each column of B. `matrices` is None if there is no such form."""
+
+    form: str
+    matrices: Matrices | None
+    columns: tuple[tuple[str, sympy.Expr], ...]
+    notes: tuple[str, ...]
+    warnings: tuple[Problem, ...]
+
+
+class Symbolic:
+    """With `numeric`, it is the model that gets generated, in floats. Otherwise parameters are symbols."""
+
+    def __init__(self, spec: Spec, *, numeric: bool = False) -> None:
+        self.spec, self.numeric = spec, numeric
+        self.at_values = Model(spec)  # this also reports a bad value where it stands
+        self.model = self.at_values if numeric else Model(spec, symbols=spec.parameters, keep_constants=True)
+        self.variable = sympy.Symbol("z" if self.model.discrete else "s")
+
+    def expression(self, value: Scalar) -> sympy.Expr:
+        if self.numeric:
+            return _float(self.number(value))
+        result = to_sympy(value, factored=True)
+        # Squares of roots only collapse once sympy sees them.
+        has_roots = isinstance(value, Ratio) and any(atom.is_Pow for atom in value.atoms)
+        if not has_roots:
+            return result
+        result = sympy.factor(sympy.expand(result))
+        roots = (power for power in result.atoms(sympy.Pow) if not power.exp.is_Integer)
+        return result.xreplace({root: sympy.expand(root.base) ** root.exp for root in roots})
+
+    def number(self, value: Scalar) -> fmpq:
+        if unknown := self.model.scope.lacks_values([value]):
+            remedy = "Give the values under `parameters` in a spec, or leave the model in symbols."
+            raise error(self.spec.system.place, f"there is no value for {', '.join(sorted(unknown))}", remedy)
+        return self.model.scope.nominal(value)
+
+    @property
+    def transfer(self) -> tuple[tuple[Transfer, ...], ...]:
+        if self.model.is_hybrid:
+            cause = "a diagram with digital and continuous blocks has no transfer function"
+            raise error(self.spec.system.place, cause, "Look at its blocks one by one, or simulate it.")
+        return self.model.transfer
+
+    def transfer_function(self, entry: Transfer) -> sympy.Expr:
+        if not entry.loop:
+            return sympy.Add(*(self._fraction(term) for term in entry.terms))
+        below, (above,) = self._cleared([entry])
+        return self._delayed_sum(above) / self._delayed_sum(below)
+
+    def equations(self) -> list[sympy.Eq]:
+        """One for each output."""
+        system, structure, rows = self.spec.system, self.model.structure, self.transfer
+        if isinstance(structure, Dynamics) and not system.minimal and len(rows) == len(structure.paths) == 1:
+            ((written,),) = structure.quotients  # the modes that cancel stay in the equation
+            rows = ((Transfer((Term(written.num, written.den, structure.paths[0][1]),)),),)
+        found = []
+        for output, row in zip(system.outputs, rows, strict=True):
+            left, rights = self._cleared(row)
+            order = max(polynomial.degree for polynomial in left.values())
+            right = sympy.Add(*(self._applied(r, name, order) for r, name in zip(rights, system.inputs, strict=True)))
+            found.append(sympy.Eq(self._applied(left, output, order), right, evaluate=False))
+        return found
+
+    def realization(self, form: str | None = None) -> ShownRealization:
+        model, notes = self._generated if self.numeric else self.model, []
+        try:
+            realization = model.realize(form)
+        except (NoClosedForm, ZeroDivisionError):
+            model, realization = self.at_values, self._realized_at_values(form)
+            notes.append("The poles or zeros have no usable closed form in the parameters, so their values are used.")
+        whole, main = realization.state_space, realization.parts[0]
+        if whole is None:
+            return ShownRealization(realization.form, None, (), tuple(notes), realization.warnings)
+
+        def shown(value: Scalar) -> sympy.Expr:
+            inexact = realization.form in _FROM_ROOTS or model is self.at_values
+            if inexact and isinstance(value, fmpq) and value.height_bits() > BITS // 2:
+                return _float(value)
+            return self.expression(value)
+
+        A, B, C, *direct = (sympy.Matrix(*m.shape, list(mx.mapped(shown, m).flat)) for m in whole.matrices)
+        D = sum((matrix * self.variable**power for power, matrix in enumerate(direct)), sympy.zeros(*whole.D.shape))
+        columns = tuple((port.signal, self.expression(port.delay)) for port in main.inputs)
+        return ShownRealization(realization.form, Matrices(A, B, C, D), columns, tuple(notes), realization.warnings)
+
+    @cached_property
+    def _generated(self) -> Model:
+        return Model(self.spec, symbols=self.spec.tunable)
+
+    def _realized_at_values(self, form: str | None) -> Realization:
+        try:
+            return self.at_values.realize(form)
+        except NoClosedForm:
+            remedy = "Give the symbols values in a spec, or use the controllable or observable form."
+            cause = "the poles or zeros have no closed form in these symbols"
+            raise error(self.spec.system.place, cause, remedy) from None
+
+    def polynomial(self, polynomial: Polynomial) -> sympy.Expr:
+        return sympy.Add(*(self.expression(c) * self.variable**k for k, c in enumerate(polynomial.coefficients)))
+
+    def _fraction(self, term: Term) -> sympy.Expr:
+        scale = _common_denominator([term.num, term.den])
+        return self._delayed_sum({term.delay: term.num * scale}) / self.polynomial(term.den * scale)
+
+    def _delayed_sum(self, parts: dict[Scalar, Polynomial]) -> sympy.Expr:
+        def dead_time(delay: Scalar) -> sympy.Expr:
+            if self.model.discrete and delay != 0:
+                return self.variable ** -self._samples(delay)
+            return sympy.exp(-self.expression(delay) * self.variable)
+
+        return sympy.Add(*(self.polynomial(part) * dead_time(delay) for delay, part in parts.items()))
+
+    def _samples(self, delay: Scalar) -> sympy.Expr:
+        return self.expression(delay / self.model.scope.parameter("dt")) if delay != 0 else sympy.S.Zero
+
+    def _applied(self, parts: dict[Scalar, Polynomial], name: str, order: int) -> sympy.Expr:
+        signal, t, k = sympy.Function(name), sympy.Symbol("t"), sympy.Symbol("k")
+
+        def term(power: int, delay: Scalar) -> sympy.Expr:
+            if self.model.discrete:
+                return signal(k + power - order - self._samples(delay))
+            value = signal(t - self.expression(delay))
+            return sympy.Derivative(value, (t, power)) if power else value
+
+        return sympy.Add(
+            *(self.expression(c) * term(i, delay) for delay, p in parts.items() for i, c in enumerate(p.coefficients))
+        )
+
+    def _cleared(self, row: Sequence[Transfer]) -> tuple[dict[Scalar, Polynomial], list[dict[Scalar, Polynomial]]]:
+        """left · y = Σ right · u, with each side a sum of delayed polynomials and no symbol in a denominator."""
+        loops = list(dict.fromkeys(entry.loop for entry in row if entry.loop))
+
+        def times_loops(terms: Sequence[Term], own: tuple[Term, ...]) -> list[Term]:
+            for loop in loops:
+                if loop != own:
+                    more = [Term(a.num * b.num, a.den * b.den, a.delay + b.delay) for a in terms for b in loop]
+                    terms = [*terms, *more]
+            return list(terms)
+
+        unit = Polynomial([ONE])
+        sides = [times_loops([Term(unit, unit)], ()), *(times_loops(entry.terms, entry.loop) for entry in row)]
+        den = unit
+        for term in (term for side in sides for term in side):
+            den = den.lcm(term.den)
+        sums: list[dict[Scalar, Polynomial]] = [{} for _ in sides]
+        for total, side in zip(sums, sides, strict=True):
+            for term in side:
+                total[term.delay] = total.get(term.delay, Polynomial()) + term.num * (den // term.den)
+        scale = _common_denominator([part for total in sums for part in total.values()])
+        left, *rights = ({delay: part * scale for delay, part in total.items()} for total in sums)
+        return left, rights
+
+
+def _common_denominator(polynomials: Sequence[Polynomial]) -> Scalar:
+    common = ONE
+    for value in (value for polynomial in polynomials for value in polynomial.coefficients):
+        common = common * denominator(value) / gcd(common, denominator(value))
+    return common
+
+
+def _float(value: fmpq) -> sympy.Expr:
+    """Whole numbers of an ordinary size stay whole."""
+    rounded = nearest_float(value)
+    if value == ZERO or (rounded.is_integer() and 1 <= abs(rounded) < 1e15):
+        return sympy.Integer(int(rounded))
+    return sympy.Float(rounded if rounded and math.isfinite(rounded) else to_sympy(value), 15)

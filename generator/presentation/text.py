@@ -1,0 +1,128 @@
+"""A model for the terminal."""
+
+from collections.abc import Iterator, Sequence
+
+import sympy
+
+from ..algebra.scalars import nearest_float
+from ..systems.network import Network
+from ..systems.transfer import Transfer
+from . import facts
+from .facts import Location
+from .printers import for_reading
+from .symbolic import ShownRealization, Symbolic
+
+Section = tuple[str, list[str]]
+
+_WIDEST_FRACTION = 100
+_VERDICTS = {
+    "stable": "stable",
+    "marginal": "not asymptotically stable: it has poles on the stability boundary",
+    "unstable": "unstable",
+}
+
+
+def sections(symbolic: Symbolic, realization: ShownRealization) -> Iterator[Section]:
+    """Each has a title and lines."""
+    spec = symbolic.spec
+    if spec.parameters:
+        yield "Parameters", _table([_parameter(symbolic, name) for name in spec.parameters])
+    entries: list[tuple[str, Transfer]] = []
+    if isinstance(symbolic.model.structure, Network) and symbolic.model.is_hybrid:
+        digital = ", ".join(block.name for block in symbolic.model.structure.digital)
+        yield "Sampled-data diagram", [*spec.text.splitlines(), "", f"Its digital blocks are {digital}."]
+    else:
+        entries = _labelled(symbolic)
+        yield "Transfer function", _transfer_functions(symbolic, entries)
+        title = "Difference equation" if symbolic.model.discrete else "Differential equation"
+        yield title, [for_reading(equation) for equation in symbolic.equations()]
+    if (poles := facts.poles(symbolic)) is not None:
+        yield "Poles", _locations(poles)
+    for label, entry in entries:
+        if (zeros := facts.zeros(symbolic, entry)) or (zeros == [] and not label):
+            yield f"Zeros {label}".strip(), _locations(zeros)
+    if entries:
+        yield "DC gain", _table([[label, _gain(symbolic, entry)] for label, entry in entries])
+    if verdict := facts.stability(symbolic):
+        sampled = "" if realization.matrices else ", as sampled at its dt"
+        yield "Stability", [_VERDICTS[verdict] + sampled]
+    if realization.matrices:
+        title = "State space" if realization.form == "auto" else f"State space, {realization.form} form"
+        yield title, _state_space(symbolic, realization)
+
+
+def _labelled(symbolic: Symbolic) -> list[tuple[str, Transfer]]:
+    system, rows = symbolic.spec.system, symbolic.transfer
+    if len(system.inputs) == len(system.outputs) == 1:
+        return [("", rows[0][0])]
+    return [(f"from {u} to {y}", rows[i][j]) for i, y in enumerate(system.outputs) for j, u in enumerate(system.inputs)]
+
+
+def _parameter(symbolic: Symbolic, name: str) -> list[str]:
+    parameter, value = symbolic.spec.parameters[name], nearest_float(symbolic.model.scope.number(name))
+    notes = [parameter.description, "tunable" * (name in symbolic.spec.tunable)]
+    return [name, f"= {value:.6g} {parameter.unit}", ", ".join(filter(None, notes))]
+
+
+def _transfer_functions(symbolic: Symbolic, entries: Sequence[tuple[str, Transfer]]) -> list[str]:
+    lines = []
+    for label, entry in entries:
+        value, lead = symbolic.transfer_function(entry), f"{label}: " if label else f"G({symbolic.variable}) = "
+        factors = sympy.Mul.make_args(value)
+        divisors = [f.base**-f.exp for f in factors if f.is_Pow and f.exp.is_negative and f.has(symbolic.variable)]
+        above, below = for_reading(value * sympy.Mul(*divisors)), for_reading(sympy.Mul(*divisors))
+        width, indent = max(len(above), len(below)), " " * len(lead)
+        if not divisors or width > _WIDEST_FRACTION:
+            lines += [lead + for_reading(value), ""]
+        else:
+            lines += [indent + above.center(width), lead + "-" * width, indent + below.center(width), ""]
+    return [line.rstrip() for line in lines[:-1]]
+
+
+def _gain(symbolic: Symbolic, entry: Transfer) -> str:
+    gain = facts.dc_gain(symbolic, entry)
+    parameters, scope = symbolic.spec.parameters, symbolic.model.scope
+    value = gain.xreplace({sympy.Symbol(name): sympy.Float(float(scope.number(name))) for name in parameters})
+    texts = [for_reading(gain), *([for_reading(value.evalf())] if value.is_number and value.is_finite else [])]
+    return " = ".join(dict.fromkeys(texts))
+
+
+def _locations(found: Sequence[Location]) -> list[str]:
+    def number(value: float | None) -> str:
+        return "" if value is None else f"{value:.6g}"
+
+    def row(root: Location) -> list[str]:
+        exact = value = ""
+        if root.exact:
+            real, imag = root.exact
+            exact = for_reading(real) + (f" ± j*({for_reading(imag)})" if imag != 0 else "")
+        if root.value is not None:
+            value = number(root.value.real) + (f" ± {number(root.value.imag)}j" if root.value.imag else "")
+        times = str(root.multiplicity) if root.multiplicity > 1 else ""
+        return [value, times, number(root.damping), number(root.frequency), exact]
+
+    heads, rows = ["value", "times", "damping", "frequency [rad/s]", "closed form"], [row(root) for root in found]
+    used = [k for k in range(len(heads)) if any(cells[k] for cells in rows)]
+    return _table([[cells[k] for k in used] for cells in (heads, *rows)]) if rows else ["none"]
+
+
+def _state_space(symbolic: Symbolic, realization: ShownRealization) -> list[str]:
+    assert realization.matrices
+    lines = []
+    for name, matrix in zip("ABCD", realization.matrices, strict=True):
+        rows = _table([list(map(for_reading, row)) for row in matrix.tolist()], right=True) if len(matrix) else [""]
+        lines += [f"{f'{name} =' if k == 0 else '':3} [ {row} ]" for k, row in enumerate(rows)] + [""]
+    if any(delay != 0 for _, delay in realization.columns):
+        inputs = (f"{name}(t - {for_reading(delay)})" if delay != 0 else name for name, delay in realization.columns)
+        lines.append(f"The columns of B and D take {', '.join(inputs)}.")
+    if symbolic.spec.system.form == "auto" and realization.form != "auto" and not symbolic.numeric:
+        lines.append("With `form: auto` the module may use another form: --numeric shows it.")
+    lines += realization.notes
+    return lines if lines[-1] else lines[:-1]
+
+
+def _table(rows: Sequence[Sequence[str]], *, right: bool = False) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    justify = str.rjust if right else str.ljust
+    cells = ([justify(cell, width) for cell, width in zip(row, widths, strict=True) if width] for row in rows)
+    return ["  ".join(row).rstrip() for row in cells]
