@@ -30,7 +30,8 @@ class Cursor:
         self.next = self.tokens[0]
 
     def peek(self, ahead: int) -> Token:
-        return self.tokens[min(self.index + ahead, len(self.tokens) - 1)]
+        index = self.index + ahead
+        return self.tokens[index if index < len(self.tokens) else -1]
 
     def take(self, count: int = 1) -> Token:
         """Move on, and return the token that was next."""

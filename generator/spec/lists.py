@@ -8,12 +8,12 @@ from itertools import pairwise
 from .. import limits
 from ..errors import error
 from .cursor import with_points
-from .nodes import Items, Node, Pairs, Scalar, render
+from .nodes import Items, Node, Pairs, Scalar, render, too_long
 from .parser import is_number, parse
 from .scope import Scope
 from .suggest import quote
 from .syntax import Expression
-from .tokens import Token, ambiguous, element_starts, tokenize
+from .tokens import NUMBER, Token, ambiguous, element_starts, tokenize
 
 _BRACKETED = re.compile(r"\s*\[([^\[\]]*)\]\s*")
 
@@ -34,33 +34,43 @@ class Grid:
     flat: bool
 
 
-def read_vector(node: Node, scope: Scope, most: int = limits.ITEMS) -> tuple[Expression, ...]:
+def read_vector(node: Node, scope: Scope, most: int = limits.ORDER) -> tuple[Expression, ...]:
     """A row, a column or a single value. Among zeros and poles, `a ± b` is two elements."""
-    rows = read_grid(node, lines_are_rows=False).rows
+    rows = read_grid(node, most, lines_are_rows=False).rows
     if len(rows) > 1 and len(rows[0]) > 1:
         raise error(node.place, f"a {len(rows)}×{len(rows[0])} matrix stands where a list belongs", "Give one row.")
     cells = [cell for row in rows for cell in row]
     if scope.imaginary:
         cells = [signed for cell in cells for signed in _both_signs(cell)]
     if len(cells) > most:
-        cause = f"a list of {len(cells)} is past the limit of order {limits.ORDER}"
-        raise error(node.place, cause, "Lower the model's order. For a long dead time, use `delay`.")
+        raise too_long(node.place)
     return tuple(parse(cell.node, scope, cell.tokens) for cell in cells)
 
 
-def read_grid(node: Node, *, lines_are_rows: bool = True) -> Grid:
+def read_grid(node: Node, most: int = limits.ORDER, *, lines_are_rows: bool = True) -> Grid:
+    """Neither a row nor a column has more than `most` elements."""
+    _refuse_long_line(node, most)
     if isinstance(node, Items) and any(isinstance(item, Items) for item in node.items):
         rows = [row for item in node.items for row in _rows(item, lines_are_rows=False)]
         flat = False
     else:
         rows = _rows(node, lines_are_rows=lines_are_rows)
         flat = len(rows) == 1
+    if max(len(rows), len(rows[0])) > most:
+        raise too_long(node.place)
     for number, row in enumerate(rows, 1):
         if len(row) != len(rows[0]):
             place = row[0].node.place if row else node.place
             cause = f"the rows differ in length: row 1 has {len(rows[0])} and row {number} has {len(row)}"
             raise error(place, cause, "Give every row the same number of elements.")
     return Grid(rows, flat)
+
+
+def _refuse_long_line(node: Node, most: int) -> None:
+    """Refuse a first row of too many plain numbers, before the time goes into reading all the others."""
+    first = node.items[0] if isinstance(node, Items) and node.items else node
+    if isinstance(first, Scalar) and re.match(rf"(?:[-+]?{NUMBER} +){{{most}}}[-+]?[0-9.]", first.text):
+        raise too_long(node.place)
 
 
 def _rows(node: Node, *, lines_are_rows: bool) -> list[list[Cell]]:

@@ -3,7 +3,6 @@
 from dataclasses import replace
 from fractions import Fraction
 
-from .. import limits
 from ..errors import SpecError, error
 from .fields import read_fields
 from .keys import MATRICES
@@ -23,7 +22,7 @@ def read_matrices(node: Node, scope: Scope) -> tuple[Matrices, Domain]:
     for key in "ABCD":
         with scope.report.collect():
             if key in fields:
-                grids[key] = _bounded(key, fields[key])
+                grids[key] = read_grid(fields[key])
     rows = {key: _parsed(grid, scope) for key, grid in grids.items()}
     if any(key in fields and key not in grids for key in "ABCD"):
         raise SpecError
@@ -45,14 +44,6 @@ def read_matrices(node: Node, scope: Scope) -> tuple[Matrices, Domain]:
     if states:
         d = _feedthrough(d, "D" in grids and grids["D"].flat, b, c)
     return Matrices(rows["A"], b, c or ((),) * len(d), d), read_domain(fields.get("variable"))
-
-
-def _bounded(key: str, node: Node) -> Grid:
-    grid = read_grid(node)
-    if max(len(grid.rows), len(grid.rows[0])) > limits.ORDER:
-        cause = f"{key} is {len(grid.rows)}×{len(grid.rows[0])}, past the limit of {limits.ORDER} rows or columns"
-        raise error(node.place, cause, "Reduce the model's order.")
-    return grid
 
 
 def _parsed(grid: Grid, scope: Scope) -> Rows:

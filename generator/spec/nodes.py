@@ -5,7 +5,8 @@ from bisect import bisect_right
 from dataclasses import dataclass
 from functools import cached_property
 
-from ..errors import Place
+from .. import limits
+from ..errors import Place, SpecError, error
 
 
 class Source:
@@ -86,6 +87,15 @@ def kind_of(node: Node) -> str:
     if isinstance(node, Scalar):
         return "nothing" if is_empty(node) else "a single value"
     return "a list" if isinstance(node, Items) else "a mapping"
+
+
+def too_deep(place: Place) -> SpecError:
+    return error(place, f"lists and mappings nest past the limit of {limits.NESTING}", "Remove some levels.")
+
+
+def too_long(place: Place) -> SpecError:
+    remedy = "Lower the model's order. For a long dead time, use `delay`."
+    return error(place, f"the list is past the limit of order {limits.ORDER}", remedy)
 
 
 def render(node: Node) -> str:

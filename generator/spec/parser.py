@@ -10,7 +10,7 @@ import re
 from fractions import Fraction
 
 from .. import limits
-from ..errors import error
+from ..errors import SpecError, error
 from .cursor import Cursor
 from .nodes import Node, Scalar, kind_of
 from .scope import FUNCTION_NAMES, Scope
@@ -27,10 +27,12 @@ _SIGNED_NUMBER = re.compile(rf"(-?)({NUMBER})")
 def parse(node: Node, scope: Scope, tokens: list[Token] | None = None) -> Expression:
     """The expression in a node, or in some of its tokens. An error goes to the report, and a zero stands in."""
     if isinstance(node, Scalar):
-        with scope.report.collect():
+        try:
             if tokens is None and (match := _SIGNED_NUMBER.fullmatch(node.text)):
                 return _plain_number(node, match)
             return _Parser(node, tokenize(node) if tokens is None else tokens, scope).whole()
+        except SpecError as caught:
+            scope.report.note(caught)
     else:
         remedy = "Give one number or expression, and group terms with `( )`."
         scope.report.add(node.place, f"{kind_of(node)} cannot stand for {scope.role}", remedy)

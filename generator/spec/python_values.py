@@ -7,7 +7,7 @@ from os import PathLike
 
 from .. import limits
 from ..errors import Place, error
-from .nodes import Items, Node, Pairs, Scalar, Source
+from .nodes import Items, Node, Pairs, Scalar, Source, too_deep
 from .report import Report, count_items
 from .tokens import clean
 
@@ -18,7 +18,7 @@ _TOO_LONG = 10**limits.WRITTEN_DIGITS
 
 def to_node(value: object, report: Report, depth: int = 0) -> Node:
     if depth > limits.NESTING:
-        raise error(_PLACE, f"lists and mappings nest past the limit of {limits.NESTING}", "Remove some levels.")
+        raise too_deep(_PLACE)
     if hasattr(value, "tolist"):
         value = value.tolist()
     node: Node

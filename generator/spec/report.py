@@ -9,7 +9,9 @@ from .. import limits
 from ..errors import Place, Problem, SpecError
 from .nodes import Node
 
-_ITEM = re.compile(r"[-+]?[\w.]{1,32}(?:(?<=[0-9][eE])[-+][0-9]{1,4})?|\S|\s{32}")
+_WORD = r"[0-9.]{1,24}(?:[eE][-+]?[0-9]{1,4})?|[A-Za-z_][A-Za-z_0-9]{0,24}"
+_ITEM = re.compile(rf"-?(?:{_WORD})|\S|\s{{24}}")
+_SURE_ITEM = re.compile(rf"#.*|{_WORD}|[\[{{]")
 
 
 class _Halt(Exception):
@@ -29,6 +31,10 @@ class Report:
         self.errors.append(Problem(place, cause, remedy))
         if len(self.errors) >= limits.PROBLEMS:
             raise _Halt
+
+    def note(self, caught: SpecError) -> None:
+        for problem in caught.problems:
+            self.add(problem.place, problem.cause, problem.remedy)
 
     def warn(self, place: Place, cause: str, remedy: str) -> None:
         self.warnings.append(Problem(place, cause, remedy))
@@ -53,8 +59,7 @@ class Report:
         try:
             yield
         except SpecError as caught:
-            for problem in caught.problems:
-                self.add(problem.place, problem.cause, problem.remedy)
+            self.note(caught)
 
     @contextmanager
     def reading(self) -> Iterator[None]:
@@ -63,6 +68,13 @@ class Report:
             yield
         if self.errors:
             raise SpecError(*sorted(dict.fromkeys(self.errors), key=_position))
+
+
+def is_oversize(text: str) -> bool:
+    """Whether a file is surely past `limits.ITEMS`, which this finds much sooner than parsing would."""
+    if len(text) <= limits.ITEMS:
+        return False
+    return next(islice(_SURE_ITEM.finditer(text), limits.ITEMS, None), None) is not None
 
 
 def count_items(text: str) -> int:

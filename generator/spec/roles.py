@@ -1,5 +1,6 @@
 """Which names in a set of equations are inputs, unknowns, outputs, or no signals at all."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ..errors import Place, error
@@ -37,15 +38,15 @@ def _linear_parts(node: Expression, certain: set[str]) -> tuple[list[Expression]
         return list(children(node)), []
     if not isinstance(node, Product):
         return [], list(children(node))
-    bearing = [factor for factor in node.factors if _signals(factor)]
+    bearing = [factor for factor in node.factors if any(_signals(factor))]
     # With no certain signal among them, the last factor is the signal, as in `K*force`.
     sure = [factor for factor in bearing if any(signal.name in certain for signal in _signals(factor))]
     linear = sure[-1:] or bearing[-1:]
     return linear, [child for child in children(node) if not linear or child is not linear[0]]
 
 
-def _signals(*expressions: Expression) -> list[Signal]:
-    return [node for node in walk(*expressions) if isinstance(node, Signal)]
+def _signals(*expressions: Expression) -> Iterator[Signal]:
+    return (node for node in walk(*expressions) if isinstance(node, Signal))
 
 
 def assign_roles(

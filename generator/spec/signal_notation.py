@@ -21,7 +21,7 @@ def read_signal(cursor: Cursor, token: Token, scope: Scope) -> Signal:
     if cursor.next.kind == "primes":
         order += count_primes(cursor.take().text)
     notation = "'" if order else name
-    if cursor.next.kind == "[" or (cursor.next.kind == "(" and _is_argument(cursor, name, scope)):
+    if cursor.next.kind == "[" or (cursor.next.kind == "(" and _is_argument(cursor, scope)):
         index, shift = _argument(cursor, token, scope)
         if index and order:
             raise error(place, "a signal has both a derivative and a sample index", "Write `y'` or `y[k-1]`.")
@@ -50,7 +50,7 @@ def _base(cursor: Cursor, token: Token, scope: Scope) -> tuple[str, int]:
     return scope.spelling(name), order
 
 
-def _is_argument(cursor: Cursor, name: str, scope: Scope) -> bool:
+def _is_argument(cursor: Cursor, scope: Scope) -> bool:
     """Tell `y(k-1)` and `y(0)` from a product such as `gain(u - y)`."""
     first = cursor.peek(1)
     if first.text in INDICES:

@@ -32,7 +32,7 @@ def read_system(outline: Outline, outer: Scope) -> System:
     if system.domain == "z":
         if outline.dt:
             # A discrete block runs at the diagram's rate, so its `dt` is the diagram's.
-            del outline.names.declared["dt"]
+            scope.report.mentioned.discard(outline.names.declared.pop("dt").key)
             system = _read(outline, kept, scope)
         system = _with_options(system, {key: node for key, node in outline.fields.items() if key == "form"}, scope)
     if outline.dt and "value" in outline.dt.fields and _is_sampled(system):

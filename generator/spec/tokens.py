@@ -30,10 +30,10 @@ _PRIMES = dict.fromkeys("'’‘′´ʹʼ", 1) | dict.fromkeys('"”″', 2) | {
 _SPELLINGS = {"-": "−–‐‑‒﹣－", "*": "·×⋅∙•∗", "/": "÷⁄∕", "^": "ˆ"}
 _SIGNS = {sign: plain for plain, signs in _SPELLINGS.items() for sign in signs} | {"**": "^"}
 
-NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+−–]?[0-9]+)?"
-_NAME = rf"[^\W\d{_RAISED}ʹʼˆ](?:[^\W{_RAISED}ʹʼˆ]|[\u0300-\u036f])*+"
+NUMBER = r"(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+−–]?[0-9]++)?"
+_NAME = rf"[^\W\d{_RAISED}ʹʼˆ](?:[^\W{_RAISED}ʹʼˆ]++|[\u0300-\u036f])*+"
 _TOKEN = rf"""
-    (?P<blank>\s+|\#.*|\.\.\.[ ]*\n) | (?P<number>{NUMBER}) | (?P<name>{_NAME}) | (?P<raised>[{_RAISED}]+)
+    (?P<blank>\s+|\#.*|\.\.\.[ ]*\n) | (?P<number>{NUMBER}) | (?P<name>{_NAME}) | (?P<raised>[{_RAISED}]{{1,20}})
     | (?P<primes>[{"".join(_PRIMES)}]+) | (?P<bar>[-−–—─_]{{3,}}|(?<=\s)--(?=[ ]*\n))
     | \.?(?P<sign>\*\*|[*/^]) | (?P<other>.)
 """

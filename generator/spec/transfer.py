@@ -71,7 +71,7 @@ def _entry(cell: Cell, scope: Scope) -> Entry:
 def _coefficients(node: Pairs, scope: Scope) -> Coefficients:
     fields = read_fields(node, COEFFICIENTS, scope.report)
     scope = replace(scope, role="a coefficient", variables=False)
-    num, den = (_bounded(fields[key], scope, limits.ORDER + 1) for key in ("num", "den"))
+    num, den = (_vector(fields[key], scope, limits.ORDER + 1) for key in ("num", "den"))
     for key, values in (("num", num), ("den", den)):
         if not values:
             scope.report.add(fields[key].place, f"`{key}` is empty", "Give at least one coefficient, such as `[1]`.")
@@ -82,7 +82,7 @@ def _coefficients(node: Pairs, scope: Scope) -> Coefficients:
 def _roots(node: Pairs, scope: Scope) -> ZerosPolesGain:
     fields = read_fields(node, ROOTS, scope.report)
     roots = replace(scope, role="a zero or a pole", variables=False, imaginary=True)
-    zeros, poles = (_bounded(fields[key], roots, limits.ORDER) if key in fields else () for key in ("zeros", "poles"))
+    zeros, poles = (_vector(fields[key], roots, limits.ORDER) if key in fields else () for key in ("zeros", "poles"))
     gain: Expression = Number(node.place, Fraction(1))
     if "gain" in fields:
         gain = parse(fields["gain"], replace(scope, role="the gain", variables=False))
@@ -93,7 +93,8 @@ def read_domain(node: Node | None) -> Domain:
     return "z" if node and read_choice(node, DOMAIN) == "z" else "s"
 
 
-def _bounded(node: Node, scope: Scope, most: int) -> tuple[Expression, ...]:
+def _vector(node: Node, scope: Scope, most: int) -> tuple[Expression, ...]:
+    """After an error a zero stands in, so that the other lists are read too."""
     values: tuple[Expression, ...] = (Number(node.place, Fraction(0)),)
     with scope.report.collect():
         values = read_vector(node, scope, most)

@@ -5,7 +5,7 @@ import re
 import yaml
 
 from ..errors import Place, SpecError, error
-from .nodes import Source
+from .nodes import Source, too_deep
 from .suggest import quote
 
 _UNPRINTABLE = re.compile("[^\t\n -~\xa0-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
@@ -32,6 +32,8 @@ def explain(caught: yaml.YAMLError, source: Source) -> SpecError:
         return error(place, "the file holds a control character", "Remove it, and save the spec as plain text.")
     marks = [mark for mark in (caught.problem_mark, caught.context_mark) if mark]
     places = [source.place(min(mark.index, len(source.text.rstrip()))) for mark in marks]
+    if "nesting depth" in (caught.problem or ""):
+        return too_deep(places[0])
     for place in places:
         if hinted := _tab(place) or _hint(place):
             return hinted

@@ -7,8 +7,8 @@ import yaml
 
 from .. import limits
 from ..errors import error
-from .nodes import Items, Node, Pairs, Scalar, Source, is_empty
-from .report import Report, count_items
+from .nodes import Items, Node, Pairs, Scalar, Source, is_empty, too_deep, too_long
+from .report import Report, count_items, is_oversize
 from .suggest import did_you_mean, quote
 from .yaml_errors import explain
 
@@ -18,7 +18,8 @@ _TAGS = {None, "!", *(f"tag:yaml.org,2002:{name}" for name in ("str", "int", "fl
 # YAML forbids `y[-1]` and `speed [m/s]` inside brackets and braces, so it sees two noncharacters instead.
 _SUBSCRIPT = re.compile(r"(?<!\S)[&!][\w!-]+ *|(?<=\w) ?\[[^\[\]\n,#:'\"]{0,40}\]")
 _HIDE, _SHOW = str.maketrans("[]", "\ufdd0\ufdd1"), str.maketrans("\ufdd0\ufdd1", "[]")
-_TABS = re.compile(r"(?m)^[ \t]++(?=[^#\n])|\t")
+# Tabs are spaces everywhere but in the indentation of an entry, where they have no one meaning.
+_LOOSE_BLANKS = re.compile(r"(?m)^[ \t]++(?=#|$)|[^ \t\n].*")
 _PROPERTIES = re.compile(r"(?:[&!]\S*(?:\s|#.*)+)*")
 _ESCAPES = {"'": re.compile(r"''|\S"), '"': re.compile(r"\\(?:x..|u.{4}|U.{8}|.|\n)|\S")}
 _BLANK_ESCAPE = re.compile(r"\\(?:[\sntrvf_NLP]|x20|x0[9aAdD])")
@@ -26,18 +27,18 @@ _BLANK_ESCAPE = re.compile(r"\\(?:[\sntrvf_NLP]|x20|x0[9aAdD])")
 
 def compose(source: Source, report: Report) -> Node:
     """The tree of the file's one document."""
-    text = _TABS.sub(lambda match: match[0] if _indents(match) else " ", source.text)
+    if is_oversize(source.text):
+        report.grow(limits.ITEMS + 1, Scalar(source, 0, "", ""))
+    text = (
+        _LOOSE_BLANKS.sub(lambda match: match[0].replace("\t", " "), source.text)
+        if "\t" in source.text
+        else source.text
+    )
     text = _SUBSCRIPT.sub(lambda match: match[0].translate(_HIDE), text) if "[" in text else text
     try:
         return _Composer(source, text, report).document()
     except yaml.YAMLError as caught:
         raise explain(caught, source) from None
-
-
-def _indents(match: re.Match[str]) -> bool:
-    """Whether this is a line's indentation, where a tab has no one meaning."""
-    text, start, end = match.string, match.start(), match.end()
-    return (start == 0 or text[start - 1] == "\n") and text[end : end + 1] not in ("", " ", "\t", "#", "\n")
 
 
 class _Composer:
@@ -61,7 +62,7 @@ class _Composer:
             self.next_event()
         return root
 
-    def _node(self, event: Any, depth: int) -> Node:
+    def _node(self, event: Any, depth: int, inside_list: bool = False) -> Node:
         if isinstance(event, yaml.AliasEvent):
             return self._alias(event)
         if event.tag not in _TAGS:
@@ -73,7 +74,7 @@ class _Composer:
             node = self._scalar(event)
             self.report.grow(count_items(node.text), node)
         else:
-            node = self._collection(event, depth + 1)
+            node = self._collection(event, depth + 1, inside_list)
             self.report.grow(1, node)
         if event.anchor:
             self.anchors[event.anchor] = node, self.report.size - before
@@ -105,14 +106,17 @@ class _Composer:
                 return Scalar(self.source, start, value, value, style, _offsets(whole, start, end, value, style))
         return Scalar(self.source, start, whole[start:end], value, style)
 
-    def _collection(self, start: Any, depth: int) -> Node:
+    def _collection(self, start: Any, depth: int, inside_list: bool) -> Node:
         place = self.source.place(start.start_mark.index)
         if depth > limits.NESTING:
-            raise error(place, f"lists and mappings nest past the limit of {limits.NESTING}", "Remove some levels.")
+            raise too_deep(place)
+        is_list = isinstance(start, yaml.SequenceStartEvent)
         children = []
         while not isinstance(event := self.next_event(), yaml.CollectionEndEvent):
-            children.append(self._node(event, depth))
-        if isinstance(start, yaml.SequenceStartEvent):
+            children.append(self._node(event, depth, inside_list=is_list))
+            if is_list and inside_list and len(children) > limits.ORDER:  # A row of a matrix.
+                raise too_long(place)
+        if is_list:
             return Items(place, tuple(children), bool(start.flow_style))
         return Pairs(place, self._pairs(children), bool(start.flow_style))
 
