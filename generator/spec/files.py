@@ -1,13 +1,15 @@
 """Finding spec files and loading their text."""
 
 import os
+import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from .. import limits
-from ..encoding import decode
+from ..encoding import decode, detect_encoding
 from ..errors import Place, Problems, error
 from .nodes import Source
+from .report import Report
 from .suggest import did_you_mean
 from .tokens import clean
 
@@ -48,7 +50,7 @@ def _below(root: Path) -> Iterator[Path]:
                 yield Path(folder, name)
 
 
-def load(path: Path, named_at: Place | None = None) -> Source:
+def load(path: Path, report: Report, named_at: Place | None = None) -> Source:
     """The file's text. `named_at` is the `use` that asks for it."""
     start = Place(str(path))
     if not os.path.isfile(path):
@@ -64,9 +66,13 @@ def load(path: Path, named_at: Place | None = None) -> Source:
         cause = f"the file is past the limit of {limits.FILE_BYTES:,} bytes"
         raise error(start, cause, "Check that it is a spec, and make the model smaller.")
     try:
-        return Source(str(path), clean(decode(data)))
+        source = Source(str(path), clean(decode(data)))
     except UnicodeDecodeError:
         raise error(start, "the file is not text in UTF-8, UTF-16 or Windows-1252", "Save it as UTF-8.") from None
+    # Western text seldom has three such characters in a row; text from other code pages has little else.
+    if detect_encoding(data) == "cp1252" and (run := re.search("[^ -~\t\n]{3}|[ÂÃ][^ -~\t\n]", source.text)):
+        report.warn(source.place(run.start()), "the file is read as Windows-1252, but may not be", "Save it as UTF-8.")
+    return source
 
 
 def _missing(path: Path, otherwise: str) -> str:

@@ -111,7 +111,7 @@ class Outliner:
         """A used file is loaded once, but its size counts each time."""
         key = os.path.realpath(file)
         if key not in self.documents:
-            source, before = load(file, use.place), self.report.size
+            source, before = load(file, self.report, use.place), self.report.size
             self.documents[key] = None
             root = compose(source, self.report)
             fields = spec_fields(root, self.report)

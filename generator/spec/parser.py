@@ -125,9 +125,11 @@ class _Parser(Cursor):
 
     def _power(self, first: Token, base: Expression, exponent: Expression) -> Expression:
         # Textbooks write y^(4) for the fourth derivative, so not even y^(1) may pass as a power.
-        if isinstance(base, Signal) and (base.name in self.scope.signals or base.name == "y"):
-            remedy = "A model must be linear in its signals. Write a derivative with primes, as in `y''`."
-            raise error(base.place, f"{quote(self.text_from(first))} is a nonlinear term", remedy)
+        if isinstance(base, Signal) and isinstance(exponent, Number):
+            certain = base.name in self.scope.signals or base.name in ("u", "y")
+            if certain or exponent.value == 1:
+                remedy = "A model must be linear in its signals. Write a derivative with primes, as in `y''`."
+                raise error(base.place, f"{quote(self.text_from(first))} is a nonlinear term", remedy)
         return Power(self.place(first), base, exponent)
 
     def _atom(self) -> Expression:

@@ -33,7 +33,7 @@ def read_spec(path: Path, keys: Mapping[str, object] = _NO_KEYS) -> Spec:
     """Read a spec file. `keys` replace its top-level keys, but `parameters` and `dt` merge by name and field."""
     report = Report()
     with report.reading():
-        spec = _read(compose(load(path), report), keys, path, Scope(report, {}))
+        spec = _read(compose(load(path, report), report), keys, path, Scope(report, {}))
     return spec
 
 

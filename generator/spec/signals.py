@@ -35,7 +35,7 @@ def read_signals(
         assignments.append(Assignment(key.place, names, parse(value, scope)))
         if len(scope.report.errors) == errors:
             _check_calls(assignments[-1], blocks, scope.report)
-    if not driven:
+    if not driven and not scope.report.errors:
         raise error(node.place, "the diagram has no input", "Add `inputs: [...]` with the signals that drive it.")
     return tuple(assignments), driven, _outputs(node, outputs, scope)
 

@@ -20,7 +20,8 @@ class Token(NamedTuple):
     gap: str = ""
 
 
-_INVISIBLE = re.compile("[\xad\u200b-\u200f\u2060\u2061\ufeff]")
+# Joiners stay after a letter of another script or an emoji, where they are part of the spelling.
+_INVISIBLE = re.compile("[\xad\u200b-\u200f\u2060\u2061\ufeff](?<![\u0600-\U0010ffff][\u200c\u200d])")
 _SPACE = re.compile("[\f\xa0\u2000-\u200a\u202f\u205f\u2062\u3000]")
 _LINE_END = re.compile("\r\n?|[\v\x85\u2028\u2029]")
 

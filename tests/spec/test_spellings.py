@@ -104,6 +104,12 @@ def test_the_micro_sign_is_mu(read: Read) -> None:
 def test_encodings(read: Read, encoding: str, line_end: str) -> None:
     spec = read("tf: 2·s /\n  (s² – 1)\ndescription: café".replace("\n", line_end).encode(encoding))
     assert (spec.description, spec.text) == ("café", "2·s /\n(s² – 1)")
+    assert not spec.warnings
+
+
+def test_another_code_page_gets_a_warning(read: Read) -> None:
+    [warning] = read("tf: 1\ndescription: Мотор".encode("cp1251")).warnings
+    assert (str(warning.place), warning.remedy) == ("m.yaml:2:14", "Save it as UTF-8.")
 
 
 def test_a_head_may_end_inside_a_character() -> None:
