@@ -67,6 +67,7 @@ def _context(design: Design) -> dict[str, Any]:
         "looped": looped,
         "scratch": max((size for product in looped.values() for size in product.weights.shape), default=0),
         "cacheable": _largest_array(kernel, blocks) <= _CACHEABLE_ENTRIES,
+        "starts_from_input": kernel.start.pattern[:, 1:].any(),
         "balanced": kernel.balance.pattern.any(),
         "balance_tolerance": BALANCE_TOLERANCE,
         "wraps": any(tap.lag != kernel.rings[tap.ring].length for tap in kernel.taps),
