@@ -1,0 +1,51 @@
+"""Building a shared library with the system's C compiler."""
+
+import os
+import shlex
+import shutil
+import subprocess
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+# Hidden, so that a call of a model's `sem_init`, say, cannot reach the C library's.
+_FLAGS = ("-std=c99", "-O2", "-fPIC", "-shared", "-fvisibility=hidden")
+_COMPILERS = ("cc", "gcc", "clang")
+_QUOTED_LINES = 5
+
+
+class NoCompiler(Exception):
+    """There is no C compiler to run."""
+
+    remedy = "Install gcc or clang, or name a C compiler in the environment variable CC."
+
+
+class CompileError(Exception):
+    """The message is the start of what the compiler said."""
+
+
+def find_compiler() -> list[str]:
+    """The command in `CC`, which may carry options, or else the usual one."""
+    if chosen := os.environ.get("CC", "").strip():
+        try:
+            program, *options = [chosen] if shutil.which(chosen) else shlex.split(chosen)
+        except ValueError as caught:
+            raise NoCompiler(f"there is no C compiler: CC is `{chosen}`, which is no command ({caught})") from None
+        if found := shutil.which(program):
+            return [os.path.abspath(found), *options]
+        raise NoCompiler(f"there is no C compiler: CC is `{chosen}`, which was not found")
+    if found := next(filter(None, map(shutil.which, _COMPILERS)), None):
+        return [os.path.abspath(found)]
+    raise NoCompiler(f"there is no C compiler: none of {', '.join(_COMPILERS)} is on the PATH")
+
+
+def build_library(files: Mapping[str, bytes], library: Path, options: Sequence[str] = ()) -> None:
+    """Write the files beside `library`, and compile into it those whose names end in `.c`."""
+    for name, content in files.items():
+        library.with_name(name).write_bytes(content)
+    sources = [name for name in files if name.endswith(".c")]
+    command = [*find_compiler(), *_FLAGS, *options, *sources, "-o", library.name, "-lm"]
+    run = subprocess.run(command, cwd=library.parent, capture_output=True, text=True, errors="replace", check=False)
+    if run.returncode or not library.exists():
+        lines = run.stderr.splitlines()
+        said = [line for line in lines if "error" in line] or lines
+        raise CompileError("\n".join(said[:_QUOTED_LINES]) or f"{command[0]} wrote no library, and gave no reason")
