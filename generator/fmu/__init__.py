@@ -1,0 +1,5 @@
+"""The C target, packed as an FMI 2.0 FMU."""
+
+from .archive import build_fmu
+
+__all__ = ["build_fmu"]

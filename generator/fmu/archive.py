@@ -1,0 +1,65 @@
+"""Compiling an FMU's sources, and packing it."""
+
+import io
+import tempfile
+import zipfile
+from collections.abc import Mapping
+from pathlib import Path
+from types import ModuleType
+
+from ..codegen.compiler import CompileError, NoCompiler, build_library, find_compiler
+from ..errors import Problem, error
+from ..spec import Spec
+from .description import model_description
+from .models import models_of
+from .sources import sources
+
+
+def build_fmu(spec: Spec) -> tuple[bytes, tuple[Problem, ...]]:
+    """The FMU's bytes, and the spec's warnings."""
+    fmpy = _require_tools()
+    models, warnings = models_of(spec)
+    texts, guid = sources(models)
+    files = {name: text.encode() for name, text in texts.items()}
+    library = models.identifier + fmpy.sharedLibraryExtension
+    try:
+        binary = _compiled(files, library, headers=Path(fmpy.__path__[0], "c-code"))
+    except CompileError as caught:
+        remedy = f"{caught}\nCheck that CC names a C99 compiler which takes gcc's options."
+        raise error(spec.system.place, "the FMU's sources do not compile", remedy) from None
+    entries = {
+        "modelDescription.xml": model_description(models, guid, [name for name in files if name.endswith(".c")]),
+        **{f"sources/{name}": content for name, content in files.items()},
+        f"binaries/{fmpy.platform}/{library}": binary,
+    }
+    return _zipped(entries), warnings
+
+
+def _require_tools() -> ModuleType:
+    """FMPy, which has the FMI headers and this platform's name."""
+    try:
+        find_compiler()
+        import fmpy
+    except NoCompiler as caught:
+        raise error(None, str(caught), caught.remedy) from None
+    except ImportError:
+        remedy = "Install the `fmu` extra: pip install 'ltigen[fmu]'"
+        raise error(None, "an FMU needs the FMI headers of FMPy, which is not installed", remedy) from None
+    return fmpy
+
+
+def _compiled(files: Mapping[str, bytes], name: str, headers: Path) -> bytes:
+    with tempfile.TemporaryDirectory(prefix="ltigen-") as folder:
+        library = Path(folder, name)
+        build_library(files, library, ["-DDISABLE_PREFIX", f"-I{headers}"])
+        return library.read_bytes()
+
+
+def _zipped(entries: Mapping[str, bytes]) -> bytes:
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w") as archive:
+        for name, content in entries.items():
+            entry = zipfile.ZipInfo(name)  # with a fixed date, so that one spec and one compiler give one file
+            entry.external_attr = 0o100644 << 16
+            archive.writestr(entry, content, zipfile.ZIP_DEFLATED)
+    return stream.getvalue()

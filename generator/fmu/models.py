@@ -1,0 +1,81 @@
+"""The C models that an FMU holds."""
+
+from dataclasses import dataclass, replace
+
+from ..algebra.scalars import symbols_of
+from ..codegen.c_names import spelled
+from ..codegen.design import Design, Quantity
+from ..codegen.program import Program, schedule
+from ..errors import Problem
+from ..pipeline import design_of
+from ..spec import Spec
+from ..spec.syntax import Expression
+from ..systems.model import Model
+
+
+@dataclass(frozen=True)
+class Models:
+    """`sampled` serves Co-Simulation, and `continuous` Model Exchange. They are one object where the method is zoh."""
+
+    name: str
+    sampled: Design
+    continuous: Design | None
+    parameters: tuple[Quantity, ...]  # the tunable ones
+    sample_time: Program | None  # stores dt at index 0, where dt depends on them
+
+    @property
+    def designs(self) -> list[Design]:
+        if self.continuous is None or self.continuous is self.sampled:
+            return [self.sampled]
+        return [self.sampled, self.continuous]
+
+    @property
+    def identifier(self) -> str:
+        return self.sampled.name
+
+    @property
+    def order(self) -> int:
+        return self.continuous.recurrence.states if self.continuous else 0
+
+    @property
+    def fixed(self) -> list[int]:
+        """The parameters that cannot change during a run, since a delay line counts samples of the dt they set."""
+        return sorted(self.sample_time.used) if self.sample_time else []
+
+
+def models_of(spec: Spec) -> tuple[Models, tuple[Problem, ...]]:
+    """The models, and the spec's warnings."""
+    design, warnings = design_of(spec)
+    sampled = replace(design, name=spelled(spec.name))
+    models = Models(spec.name, sampled, _continuous(spec, sampled), _parameters(spec, design), _sample_time(design))
+    return models, warnings
+
+
+def _continuous(spec: Spec, sampled: Design) -> Design | None:
+    """Only under zoh is a recurrence's state, and so its initial state, that of the realization."""
+    if not sampled.has_derivative:
+        return None
+    if spec.system.method is None or spec.system.method.name == "zoh":
+        return sampled
+    held, _ = design_of(replace(spec, system=replace(spec.system, method=None)))
+    return replace(held, name=f"{sampled.name}_zoh")
+
+
+def _parameters(spec: Spec, design: Design) -> tuple[Quantity, ...]:
+    """Without the bounds that move with another parameter, which an importer would take for constants."""
+    scope, quantities = Model(spec, symbols=spec.tunable).scope, {item.name: item for item in design.parameters}
+
+    def constant(bound: Expression | None, value: float | None) -> float | None:
+        return None if bound is None or symbols_of([scope.scalar(bound)]) else value
+
+    pairs = ((quantities[name], spec.parameters[name]) for name in spec.tunable)
+    return tuple(
+        replace(item, minimum=constant(given.minimum, item.minimum), maximum=constant(given.maximum, item.maximum))
+        for item, given in pairs
+    )
+
+
+def _sample_time(design: Design) -> Program | None:
+    tuning = design.recurrence.tuning
+    program = schedule(replace(tuning, guards=()), {0: tuning.coefficients.dt}, 0) if tuning else None
+    return program if program and program.used else None

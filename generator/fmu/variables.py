@@ -1,0 +1,103 @@
+"""An FMU's variables, and what each depends on."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..codegen.design import Quantity
+from ..codegen.lowering import lower
+from .models import Models
+
+
+@dataclass(frozen=True)
+class Variable:
+    """Its value reference is its position among the variables. A quantity's value is its start value."""
+
+    quantity: Quantity
+    causality: str
+    variability: str = "continuous"
+    derivative_of: int | None = None
+
+
+@dataclass(frozen=True)
+class Structure:
+    """Each mapping goes from a variable's position to the positions of those that it depends on."""
+
+    outputs: dict[int, list[int]]
+    derivatives: dict[int, list[int]]
+    initial_unknowns: dict[int, list[int]]
+
+
+@dataclass(frozen=True)
+class Positions:
+    inputs: range
+    outputs: range
+    parameters: range
+    states: range
+    derivatives: range
+
+    @classmethod
+    def of(cls, models: Models) -> "Positions":
+        sizes = [len(models.sampled.inputs), len(models.sampled.outputs), len(models.parameters), *[models.order] * 2]
+        return cls(*(range(sum(sizes[:i]), sum(sizes[: i + 1])) for i in range(len(sizes))))
+
+
+def variables(models: Models) -> list[Variable]:
+    """In the order of `Positions`."""
+    meanings = models.continuous.states if models.continuous else ()
+    states = [Quantity(f"x[{i}]", description=meaning) for i, meaning in enumerate(meanings)]
+    positions = Positions.of(models).states
+    return _named_apart(
+        [
+            *(Variable(replace(signal, value=0.0), "input") for signal in models.sampled.inputs),
+            *(Variable(signal, "output") for signal in models.sampled.outputs),
+            *(
+                Variable(q, "parameter", "fixed" if i in models.fixed else "tunable")
+                for i, q in enumerate(models.parameters)
+            ),
+            *(Variable(state, "local") for state in states),
+            *(
+                Variable(Quantity(f"der({x.name})"), "local", derivative_of=i)
+                for i, x in zip(positions, states, strict=True)
+            ),
+        ]
+    )
+
+
+def _named_apart(listed: list[Variable]) -> list[Variable]:
+    """A spec may call a signal and a parameter alike, and FMI keeps `time` for itself."""
+    written, taken, result = {variable.quantity.name for variable in listed}, {"time"}, []
+    for variable in listed:
+        name = variable.quantity.name
+        while name in taken or (name != variable.quantity.name and name in written):
+            name += "_"
+        taken.add(name)
+        result.append(replace(variable, quantity=replace(variable.quantity, name=name)))
+    return result
+
+
+def structure(models: Models) -> Structure:
+    """An importer reads these to order its calls, and would see an algebraic loop in each needless entry."""
+    at, kernel, order = Positions.of(models), lower(models.sampled.recurrence), models.order
+    n, m, p = kernel.states, kernel.inputs, kernel.outputs
+    realization = lower(models.continuous.recurrence).realization if models.continuous else None
+    # The rows are derivatives and outputs, and the columns inputs and states, in the order of their positions.
+    pattern = np.roll(realization.pattern, m, axis=1) if realization else np.zeros((p, m), dtype=bool)
+    pattern[order:, :m] |= kernel.update.pattern[n : n + p, n : n + m]
+    rows = dict(zip([*at.derivatives, *at.outputs], pattern, strict=True))
+    at_start = kernel.start.pattern[:, 1:].any(axis=0)
+
+    def knowns(row: NDArray[np.bool_]) -> list[int]:
+        return [position for position, used in zip([*at.inputs, *at.states], row, strict=False) if used]
+
+    initial = {
+        **{i: knowns(rows[i][:m] | at_start) for i in at.outputs},
+        **{i: [] for i in at.states},
+        **{i: knowns(rows[i][:m]) for i in at.derivatives},
+    }
+    return Structure(
+        outputs={i: knowns(rows[i]) for i in at.outputs},
+        derivatives={i: knowns(rows[i]) for i in at.derivatives},
+        initial_unknowns={i: [*inputs, *at.parameters] for i, inputs in initial.items()},
+    )
