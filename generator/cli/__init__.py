@@ -7,6 +7,7 @@ import typer
 
 from .check import check
 from .common import reporting_errors
+from .fmu import fmu
 from .generate import generate
 from .init import init
 from .plot import plot
@@ -32,6 +33,7 @@ for command in (
     plot,
     sweep,
     show,
+    fmu,
     init,
     schema,
 ):
