@@ -108,7 +108,7 @@ def _signature(program: Program | None) -> dict[str, Any]:
         "optional_c": ", c=None",
         "real": real,
         "evaluate": evaluate,
-        "signature": [line + "  # noqa: E741" * bool(_AMBIGUOUS.search(line)) for line in signature],
+        "signature": [line + "  # noqa: E741, RUF100" * bool(_AMBIGUOUS.search(line)) for line in signature],
         "row_values": [f"values[run, {i}]" for i in range(len(arguments))],
         "values": [f"{real}({name})" for name in arguments],
         "keywords": [python_text.string(name) for name in arguments],
