@@ -23,8 +23,8 @@ def describe(model: Model, realization: Realization, recurrence: Recurrence) -> 
     summary, warnings = [_form(model, realization), _method(model, recurrence)], []
     if any(_interpolates(part, model) for part in realization.parts):
         summary.append("A fraction of a sample of dead time is interpolated linearly between its two neighbours.")
-    tolerance = model.tolerance if spec.tolerance is not None or main.fed_back else 0.0
-    if main.fed_back and main.method and main.method.name in HOLDS:
+    tolerance = model.tolerance
+    if realization.is_approximate:
         deviation = approximation_error(model.behaviour(), recurrence)
         summary.append(
             "The response is approximate, because dead time lies inside a continuous loop. The step response is off "

@@ -1,5 +1,6 @@
 """A model as data for JSON. Every expression is a string in Python's syntax."""
 
+from itertools import zip_longest
 from typing import Any
 
 import sympy
@@ -29,7 +30,7 @@ def document(symbolic: Symbolic, realization: ShownRealization) -> dict[str, Any
         "zeros": rows and [[_roots(facts.zeros(symbolic, entry)) for entry in row] for row in rows],
         "stability": facts.stability(symbolic),
         "form": realization.form,
-        **dict(zip("ABCD", matrices or [None] * 4, strict=True)),
+        **dict(zip_longest("ABCD", matrices)),
         "columns": [{"input": name, "delay": as_python(delay)} for name, delay in realization.columns],
         "notes": realization.notes,
     }

@@ -8,6 +8,7 @@ from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
 _DIGITS = 6
+_LONGEST = 40  # characters
 
 
 class SourcePrinter(StrPrinter):
@@ -34,8 +35,14 @@ class SourcePrinter(StrPrinter):
     def _print_Relational(self, equation: sympy.Eq) -> str:
         return f"{self._print(equation.lhs)} = {self._print(equation.rhs)}"
 
+    def _time(self, time: sympy.Expr) -> str:
+        delay, now = time.as_independent(*sympy.symbols("t k"), as_Add=True)
+        if delay.could_extract_minus_sign() and not delay.is_Add:
+            return f"{now} - {self._print(-delay)}"
+        return self._print(time)
+
     def _signal(self, value: sympy.Function, primes: str) -> str:
-        time = ", ".join(map(self._print, value.args))
+        time = ", ".join(map(self._time, value.args))
         if time == "t":
             return value.name + primes
         is_sample = time.startswith("k") and not value.has(sympy.Symbol("t"))
@@ -98,7 +105,10 @@ def with_decimals(value: sympy.Basic) -> sympy.Basic:
 
 
 def for_reading(value: sympy.Basic) -> str:
-    return _ReadingPrinter().doprint(with_decimals(value))
+    """Constants such as sin(pi/16) become numbers in an expression that would else be too long to take in."""
+    text = _ReadingPrinter().doprint(with_decimals(value))
+    constants = {part: part.evalf() for part in value.atoms(sympy.Function, sympy.Pow) if part.is_number}
+    return for_reading(value.xreplace(constants)) if constants and len(text) > _LONGEST else text
 
 
 def as_python(value: sympy.Expr) -> str:

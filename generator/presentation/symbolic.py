@@ -16,10 +16,11 @@ from ..algebra.scalars import BITS, ONE, ZERO, Ratio, Scalar, denominator, gcd, 
 from ..errors import Problem, error
 from ..spec.types import Spec
 from ..systems.dynamics import Dynamics
+from ..systems.forms.choice import FROM_RESIDUES
 from ..systems.model import Model, Realization
 from ..systems.transfer import Term, Transfer
 
-_FROM_ROOTS = ("diagonal", "jordan", "modal", "cascade")
+_FROM_ROOTS = (*FROM_RESIDUES, "cascade")
 
 
 class Matrices(NamedTuple):
@@ -134,7 +135,7 @@ class Symbolic:
         return sympy.Add(*(self.expression(c) * self.variable**k for k, c in enumerate(polynomial.coefficients)))
 
     def _fraction(self, term: Term) -> sympy.Expr:
-        scale = _common_denominator([term.num, term.den])
+        scale = _plainest_scale([term.den, term.num])
         return self._delayed_sum({term.delay: term.num * scale}) / self.polynomial(term.den * scale)
 
     def _delayed_sum(self, parts: dict[Scalar, Polynomial]) -> sympy.Expr:
@@ -181,15 +182,22 @@ class Symbolic:
         for total, side in zip(sums, sides, strict=True):
             for term in side:
                 total[term.delay] = total.get(term.delay, Polynomial()) + term.num * (den // term.den)
-        scale = _common_denominator([part for total in sums for part in total.values()])
+        scale = _plainest_scale([part for total in sums for part in total.values()])
         left, *rights = ({delay: part * scale for delay, part in total.items()} for total in sums)
         return left, rights
 
 
-def _common_denominator(polynomials: Sequence[Polynomial]) -> Scalar:
+def _plainest_scale(polynomials: Sequence[Polynomial]) -> Scalar:
+    """What clears symbols from the denominators, and gives 16.7 s + 1 in place of s + 10/167."""
+    values = [value for polynomial in polynomials for value in polynomial.coefficients if value != 0]
     common = ONE
-    for value in (value for polynomial in polynomials for value in polynomial.coefficients):
+    for value in values:
         common = common * denominator(value) / gcd(common, denominator(value))
+    cleared = [value * common for value in values]
+    numbers = [c for value in cleared for c in (value.num.coeffs() if isinstance(value, Ratio) else [value])]
+    for scale in (ONE, 1 / abs(numbers[0]), fmpq(math.lcm(*(int(number.q) for number in numbers)))):
+        if scale.height_bits() < 40 and all(10**12 % (number * scale).q == 0 for number in numbers):
+            return common * scale
     return common
 
 

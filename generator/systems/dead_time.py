@@ -50,6 +50,36 @@ def close_delays(part: Part, *, digital: bool) -> Part:
     return _assembled(part, states, rates, [(Port(name), output) for name, output in outputs.items()])
 
 
+def differentiate_late(part: Part) -> Part:
+    """Move each derivative of what enters a dead time to what leaves it, where the next block's lag can absorb it.
+
+    Under a substitution for s, a derivative that stayed would be a mode of its own, and may be an unstable one.
+    """
+    for _ in range(len(part.inputs) * len(part.system.improper)):
+        system, order = part.system, len(part.system.improper)
+        highest = mx.pattern(system.matrices[-1]).any(axis=1)
+        rows = [row for row, port in enumerate(part.outputs) if port.signal in part.fed_back and highest[row]]
+        if not (order and rows):
+            break
+        row, name = rows[0], f"{part.outputs[rows[0]].signal}, term {len(part.outputs)}"
+        columns = [column for column, port in enumerate(part.inputs) if port.signal == part.outputs[row].signal]
+        direct = [matrix.copy() for matrix in (system.D, *system.improper)]
+        moved, direct[order][row] = direct[order][[row]], ZERO
+        # s^k (sI - A)⁻¹ B = (sI - A)⁻¹ A^k B + A^(k-1) B + ... + s^(k-1) B
+        *lower, B = mx.krylov(system.A, system.B[:, columns], order + 1)
+        added = [*(mx.multiply(system.C, block) for block in reversed(lower)), *(D[:, columns] for D in direct)]
+        direct += [mx.zeros(*system.D.shape)] * order
+        last = np.hstack([moved, mx.zeros(1, len(columns))])
+        D, *improper = (
+            np.block([[a, b], [last * int(k == 0)]]) for k, (a, b) in enumerate(zip(direct, added, strict=True))
+        )
+        C = np.vstack([system.C, mx.zeros(1, system.order)])
+        system = StateSpace(system.A, np.hstack([system.B, B]), C, D, tuple(improper), system.names).trimmed()
+        inputs = (*part.inputs, *(Port(name, part.inputs[column].delay) for column in columns))
+        part = replace(part, system=system, inputs=inputs, outputs=(*part.outputs, Port(name)))
+    return part
+
+
 def _shifted(combination: Combination, delay: Scalar, order: int = 0) -> Iterable[tuple[Any, Scalar]]:
     return (((name, d + delay, k + order), value) for (name, d, k), value in combination.items())
 
@@ -86,6 +116,8 @@ def _expanded(part: Part) -> tuple[list[Combination], dict[str, Combination]]:
                     accumulate(done, [((name, delay, order), value)])
             # A loop that passes jumps straight around never ends: each turn is a weaker echo of the last.
             sizes.append(max((abs(v) if isinstance(v, fmpq) else ONE for v in waiting.values()), default=ZERO))
+            if any(order > longest_chain for _, _, order in waiting):
+                raise _endless(part.place, "and each turn differentiates them")
             if len(sizes) > longest_chain:
                 if not all(isinstance(value, fmpq) for value in waiting.values()):
                     raise _endless(part.place, "so its gains cannot be tunable")

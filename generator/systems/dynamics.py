@@ -41,6 +41,12 @@ class Dynamics:
     def discrete(self) -> bool:
         return self.system.domain == "z"
 
+    @property
+    def is_improper(self) -> bool:
+        if self.natural is not None:
+            return bool(self.natural.improper)
+        return any(entry.num.degree > entry.den.degree for row in self.quotients for entry in row)
+
     @cached_property
     def quotients(self) -> list[list[Quotient]]:
         return self.evaluate()

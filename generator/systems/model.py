@@ -15,13 +15,14 @@ from ..errors import Problem, error
 from ..spec.types import Diagram, InitialOutputs, InitialState, InitialSteady, Matrices, Spec, System
 from . import initial
 from .behaviour import Behaviour, Element, Sampling
-from .dead_time import close_delays
+from .dead_time import close_delays, differentiate_late
 from .dynamics import Dynamics, evaluate_dynamics
+from .forms.choice import FROM_RESIDUES
 from .forms.conditioning import Setting
 from .joining import join, output_signal, tidied
 from .network import Network, flatten
 from .operators import order_too_high
-from .parts import SUBSTITUTIONS, Part, Port
+from .parts import HOLDS, SUBSTITUTIONS, Part, Port
 from .realization import Realizations, Realized
 from .sampling import evaluate_method, with_sections
 from .scope import Scope
@@ -43,6 +44,12 @@ class Realization:
         """The whole model, with a column of B and D for each of `parts[0].inputs`, where one state space is that."""
         main = self.parts[0]
         return main.system if len(self.parts) == 1 and not main.has_inner_delay else None
+
+    @property
+    def is_approximate(self) -> bool:
+        """Whether dead time lies inside a continuous loop, so that a hold cannot be exact."""
+        main = self.parts[0]
+        return bool(main.fed_back) and main.method is not None and main.method.name in HOLDS
 
 
 class Model:
@@ -86,8 +93,7 @@ class Model:
     @property
     def tolerance(self) -> float:
         if self.spec.tolerance is None:
-            looped = any(g.loop for element in self._elements for row in element.transfer for g in row)
-            return 1e-3 if looped else 1e-9
+            return 1e-3 if isinstance(self.structure, Network) and self.realize().is_approximate else 1e-9
         tolerance = nearest_float(self.scope.nominal(self.scope.scalar(self.spec.tolerance)))
         if tolerance <= 0:
             raise error(self.spec.tolerance.place, "`tolerance` must be positive", "Give a value such as 1e-9.")
@@ -194,14 +200,19 @@ class Model:
         stays_exact = exact
         exact = exact or form != "auto" or system.minimal or is_matched
 
+        differentiated = any(block.dynamics.is_improper for block in network.joined)
+
         def realize(dynamics: Dynamics) -> StateSpace:
             if exact:
                 return realizations.exact(dynamics)
-            return realizations.in_form(dynamics, dynamics.system.form, dynamics.system.place).system
+            form = "auto" if differentiated and dynamics.system.form in FROM_RESIDUES else dynamics.system.form
+            return realizations.in_form(dynamics, form, dynamics.system.place, differentiated=differentiated).system
 
         part = join(network, realize, method, system.place, self.scope)
         if method and (method.name not in SUBSTITUTIONS or self.scope.keep_constants):
             part = tidied(close_delays(part, digital=bool(network.digital)), network.inputs, self.scope)
+        elif method:
+            part = differentiate_late(part)
         if is_matched and not part.system.improper:
             part = with_sections(part, part.system.quotients(), self._setting)
         realized = Realized("auto", part.system)

@@ -40,8 +40,8 @@ class Realizations:
         source = self._source(dynamics)
         return single.controllable(source).dual() if isinstance(source, Quotient) else source
 
-    def in_form(self, dynamics: Dynamics, form: str, place: Place) -> Realized:
-        setting = replace(self.setting, discrete=dynamics.discrete)
+    def in_form(self, dynamics: Dynamics, form: str, place: Place, *, differentiated: bool = False) -> Realized:
+        setting = replace(self.setting, discrete=dynamics.discrete, differentiated=differentiated)
         source, system = self._source(dynamics), dynamics.system
         if dynamics.natural is None and isinstance(source, StateSpace):
             one_port = len(system.inputs) == len(system.outputs) == 1
@@ -65,7 +65,8 @@ class Realizations:
         if form == "auto":
             return Realized(*realizer.auto())
         try:
-            system = realizer.realize(form) if setting.scope.keep_constants else _tunable(realizer, form)
+            is_tunable = setting.scope.spec.tunable and not setting.scope.keep_constants
+            system = _tunable(realizer, form) if is_tunable else realizer.realize(form)
         except Unavailable as refusal:
             raise error(place, refusal.cause, refusal.remedy) from None
         self._check_accuracy(realizer, system, f"on this model the {form} form", place)

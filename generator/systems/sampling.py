@@ -57,7 +57,7 @@ def check_method(part: Part, scope: Scope) -> None:
         remedy = "Add a fast pole, such as 1/(0.01*s + 1), or use `method: tustin` or `backward_euler`."
         raise error(part.place, f"{entry} is improper: it has more zeros than poles, so {name} cannot apply", remedy)
     if name in ("impulse", "matched") and (part.has_inner_delay or part.copies):
-        cause = f"the {name} method does not take dead time inside a loop"
+        cause = f"the {name} method does not take dead time that follows a continuous block inside a loop"
         raise error(part.place, cause, "Use `zoh`, `foh` or `tustin`.")
     if name == "impulse" and mx.pattern(system.D).any():
         cause = f"{_entry(part, system.D)} has direct feedthrough (D is not 0), so its impulse response has no samples"

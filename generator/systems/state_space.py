@@ -45,9 +45,13 @@ class StateSpace:
     def wired(self, outputs: Matrix, inputs: Matrix) -> "StateSpace":
         """outputs · self · inputs, for constant matrices."""
         D, *improper = (mx.multiply(outputs, mx.multiply(matrix, inputs)) for matrix in (self.D, *self.improper))
-        while improper and not mx.pattern(improper[-1]).any():
-            improper.pop()
-        return replace(self, B=mx.multiply(self.B, inputs), C=mx.multiply(outputs, self.C), D=D, improper=(*improper,))
+        B, C = mx.multiply(self.B, inputs), mx.multiply(outputs, self.C)
+        return replace(self, B=B, C=C, D=D, improper=tuple(improper)).trimmed()
+
+    def trimmed(self) -> "StateSpace":
+        """Without the highest powers of s, where they are zero."""
+        used = [k + 1 for k, matrix in enumerate(self.improper) if mx.pattern(matrix).any()]
+        return replace(self, improper=self.improper[: max(used, default=0)])
 
     def with_states(self, A: Matrix, B: Matrix, C: Matrix) -> "StateSpace":
         return StateSpace(A, B, C, self.D, self.improper)

@@ -55,6 +55,12 @@ def test_ideal_pid(plant):
     assert error(response(U, **keys), lsim([1, 2, 1], np.polyadd([*plant, 0], [1, 2, 1]))) < 1e-13
 
 
+def test_derivatives_of_a_plant_with_irrational_poles_pass_nothing_straight_through():
+    system = recurrence(**diagram({"g": "1/(s^3+2*s^2+3*s+1)", "d": "s^2"}, {"y": "d(g(r))"}))
+    assert not system.feedthrough
+    assert error(run(system, U), lsim([1, 0, 0], [1, 2, 3, 1])) < 1e-13
+
+
 def test_a_diagram_in_z():
     keys = diagram({"g": "0.5*z/(z - 0.9)", "h": "1/z"}, {"y": "g(r - h(y))"}, outputs=["y", "r"])
     assert error(response(U, **keys), np.column_stack([signal.lfilter([0.5], [1, -0.4], U), U])) < 1e-14
@@ -100,12 +106,12 @@ def test_digital_control_of_an_unstable_plant_through_a_late_sensor(sensor):
 
 def integrator_loop_step(t, gain, delay, through=0.0):
     """The step response of L/(1 + L), with L = (through + gain/s) exp(-delay s), by the method of steps."""
-    return sum(
-        (-1) ** (n + 1) * math.comb(n, j) * through ** (n - j) * (gain * np.maximum(t - n * delay, 0)) ** j / math.factorial(j)
-        * (t >= n * delay)
-        for n in range(1, math.ceil(t[-1] / delay) + 1)
-        for j in range(n + 1)
-    )  # fmt: skip
+    total = np.zeros(len(t))
+    for n in range(1, math.ceil(t[-1] / delay) + 1):
+        late = t - n * delay
+        terms = (math.comb(n, j) * through ** (n - j) * (gain * late) ** j / math.factorial(j) for j in range(n + 1))
+        total -= (-1) ** n * sum(terms) * (late >= 0)
+    return total
 
 
 @pytest.mark.parametrize(
@@ -138,6 +144,16 @@ def test_dead_time_shorter_than_a_sample_in_a_loop():
     assert math.log2(miss(0.02) / miss(0.01)) > 1.9
 
 
+@pytest.mark.parametrize("alpha", [0, 0.3, 0.5])
+def test_an_ideal_derivative_before_dead_time_leaves_no_mode_of_its_own(alpha):
+    keys = diagram({"g": "exp(-0.23*s)/(s+1)^3", "pid": "2 + 1/s + s"}, {"y": "g(pid(r - y))"})
+    system, u = recurrence(**keys, method="gbt", alpha=alpha), noise(2000)
+    (num,), den, _ = signal.cont2discrete(([1], [1, 1, 0]), 0.1, "gbt", alpha)
+    num, den = np.convolve(num, [0, 0, 0.7, 0.3]), np.r_[den, 0, 0, 0]
+    assert system.states == 4
+    assert error(run(system, u), signal.lfilter(num, den + num, u)) < 1e-12
+
+
 def test_an_approximate_loop_says_by_how_much():
     design, (warning,) = designed(**diagram({"g": "exp(-0.61803*s)/s"}, {"y": "g(r - y)"}, dt=0.4))
     t = np.arange(30) * 0.4
@@ -154,6 +170,7 @@ def test_an_approximate_loop_says_by_how_much():
         (diagram({"pd": "1 + s"}, {"y": "pd(r)"}), "from r to y is improper"),
         (diagram({"g": "1/s"}, {"y": "g(r*y)"}), "nonlinear"),
         (diagram({"g": "2*exp(-s)"}, {"y": "g(r - y)"}), "do not die out"),
+        (diagram({"g": "0.1*exp(-s)", "pd": "1 + s"}, {"y": "g(pd(r - y))"}), "each turn differentiates"),
         (diagram({"g": "1/s", "c": "1/z"}, {"y": "g(c(r - y))"}, form="modal"), "no modal form"),
         (diagram({"g": "1/s", "c": "1/z"}, {"y": "g(c(r - y))"}, initial={"y": 1}), "steady"),
     ],

@@ -13,6 +13,8 @@ from ..state_space import StateSpace
 from . import multiple, single
 from .conditioning import LONG_RUN, SHORT_RUN, Setting, amplification
 
+FROM_RESIDUES = ("diagonal", "jordan", "modal")
+
 _HARMLESS = 2000  # times the unit roundoff is 2e-13
 _AS_GOOD = 4  # within this factor of the best form, the faster one is taken
 _LARGEST_SEARCH = 48  # a larger state space is measured against no other form
@@ -77,31 +79,27 @@ class Realizer:
         return next(candidate for loss, candidate in measured if loss <= _AS_GOOD * best)
 
     def _candidates(self) -> Iterator[tuple[str, StateSpace]]:
-        source = self.source
+        source, setting = self.source, self.setting
+        uses_roots = not (setting.scope.keep_constants or setting.differentiated)
         if isinstance(source, StateSpace):
             yield "auto", source
-            if mx.is_numeric(*source.matrices):
+            if uses_roots and mx.is_numeric(*source.matrices):
                 yield from (("modal", system) for system in self._modal())
-        elif source.num and source.num.gcd(source.den).degree:
+            return
+        modal = (("modal", system) for system in self._modal()) if uses_roots and source.den.is_numeric else None
+        if source.num and source.num.gcd(source.den).degree:
             # The output must still show a mode that cancels, since an initial condition can excite it.
-            if source.den.is_numeric and not self.setting.scope.keep_constants:
-                yield from (("auto", system.dual()) for system in self._modal())
-            else:
-                yield "observable", single.controllable(source).dual()
-        elif source.den.is_numeric and not self.setting.scope.keep_constants:
-            modal = self._modal()
-            yield "modal", next(modal)
+            yield from (("auto", system.dual()) for _, system in modal or ())
+            yield "observable", single.controllable(source).dual()
+            return
+        # Without `modal`, the candidates hold for all values of the symbols, wherever the poles meet.
+        yield next(modal) if modal else ("controllable", single.controllable(source))
+        if setting.scope.keep_constants:
+            return
+        if source.num.degree <= _LARGEST_SEARCH:
             with suppress(NoClosedForm):
-                if source.num.degree <= _LARGEST_SEARCH:
-                    yield "cascade", single.cascade(source, self.setting)
-            if source.num.degree > _LARGEST_SEARCH or not source.num.is_numeric:
-                yield from (("modal", system) for system in modal)
-        else:  # these hold for all values of the symbols, wherever the poles meet
-            yield "controllable", single.controllable(source)
-            if not self.setting.scope.keep_constants:
-                with suppress(NoClosedForm):
-                    yield "cascade", single.cascade(source, self.setting)
-                yield "auto", single.factored(source, self.setting)
+                yield "cascade", single.cascade(source, setting)
+        yield from modal or [("auto", single.factored(source, setting))]
 
     def _modal(self) -> Iterator[StateSpace]:
         if isinstance(self.source, Quotient):

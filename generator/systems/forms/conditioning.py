@@ -18,11 +18,16 @@ _PRECISION = 192
 
 @dataclass(frozen=True)
 class Setting:
-    """What the choice of a realization depends on, besides the model. `dt` is None for a model that has none."""
+    """What the choice of a realization depends on, besides the model. `dt` is None for a model that has none.
+
+    A model whose output may be `differentiated` needs its relative degree in the pattern of its zeros: residues of
+    irrational poles add up to zero only approximately.
+    """
 
     scope: Scope
     discrete: bool
     dt: fmpq | None
+    differentiated: bool = False
 
     def rates(self, poles: Sequence[Root]) -> list[acb]:
         """The poles in the s-plane. A discrete model's unit of time is the sample."""

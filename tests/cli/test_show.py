@@ -1,0 +1,80 @@
+import json
+from pathlib import Path
+
+import pytest
+import sympy
+
+SPECS = Path(__file__).parents[2] / "specs"
+
+
+def shown(command, *arguments):
+    result = command("show", *arguments, "--format", "json")
+    assert result.exit_code == 0, result.stderr
+    return json.loads(result.stdout)
+
+
+def test_textbook_matrices_as_json(command):
+    data = shown(command, "(b3*s^3 + b2*s^2 + b1*s + b0)/(s^3 + a2*s^2 + a1*s + a0)", "--form", "ocf")
+    assert data["A"] == [["0", "0", "-a0"], ["1", "0", "-a1"], ["0", "1", "-a2"]]
+    assert sympy.Matrix(data["B"]) == sympy.Matrix([f"b{k} - b3*a{k}" for k in range(3)])
+    assert (data["C"], data["D"]) == ([["0", "0", "1"]], [["b3"]])
+    assert data["tf"] == [[{"num": ["b3", "b2", "b1", "b0"], "den": ["1", "a2", "a1", "a0"]}]]
+
+
+def test_state_space_to_transfer_function_has_no_spurious_terms(project, command):
+    project(lag="parameters: {K: 2, T: 4}\nss: {A: [[-1/T, 0], [1, -2]], B: [K/T, 0], C: [1, 0]}\n")
+    assert shown(command, "specs/lag.yaml")["tf"] == [[{"num": ["K/T"], "den": ["1", "1/T"]}]]
+    assert shown(command, "specs/lag.yaml", "--numeric")["tf"] == [[{"num": ["0.5"], "den": ["1", "0.25"]}]]
+
+
+def test_constants_stay_symbols_and_keywords_stay_python(command):
+    data = shown(command, "lambda*exp(-L*s)/(s + 2*pi)^2", "--form", "jordan")
+    assert data["A"] == [["-2*pi", "1"], ["0", "-2*pi"]]
+    assert data["tf"] == [[{"num": ["lambda_"], "den": ["1", "4*pi", "4*pi**2"], "delay": "L"}]]
+
+
+def test_text_for_a_reader(command):
+    text = command("show", "(2s + 6)/(s^2 + 2s + 25)").stdout
+    assert "\x1b" not in text
+    lines = [" ".join(line.split()) for line in text.splitlines()]
+    for line in ("y'' + 2*y' + 25*y = 2*u' + 6*u", "-1 ± 4.89898j 0.2 5 -1 ± j*(2*sqrt(6))", "0.24", "stable"):
+        assert line in lines
+    assert "  A = [   0   1 ]\n      [ -25  -2 ]" in text
+
+
+def test_latex(command):
+    text = command("show", "y' + a*y = u", "--format", "latex").stdout
+    assert r"G(s) &= \frac{1}{a + s}" in text and r"A &= \left[\begin{matrix}- a\end{matrix}\right]" in text
+
+
+@pytest.mark.parametrize(
+    ("blocks", "verdict"),
+    [
+        ("{c: 7.9, g: 1/(s+1)^3}", "stable"),
+        ("{c: 8, g: 1/(s+1)^3}", "marginal"),
+        ("{c: 8.1, g: 1/(s+1)^3}", "unstable"),
+        ("{c: (s-1)/(s+2), g: 1/(s-1)}", "unstable"),
+        # The limit is a gain of pi/2.
+        ("{c: 1.5, g: exp(-s)/s}", "stable"),
+        ("{c: 1.6, g: exp(-s)/s}", "unstable"),
+        # The pole is 1 - gain * dt.
+        ("{c: 199*z/z, g: 1/s}", "stable"),
+        ("{c: 201*z/z, g: 1/s}", "unstable"),
+    ],
+)
+def test_stability_of_a_loop(blocks, verdict, project, command):
+    project(loop=f"blocks: {blocks}\nsignals: {{y: g(c(r - y))}}\ninputs: [r]\noutputs: [y]\ndt: 0.01\n")
+    assert shown(command, "specs/loop.yaml")["stability"] == verdict
+
+
+@pytest.mark.parametrize("options", [[], ["--numeric"], ["--format", "latex"]])
+@pytest.mark.parametrize("name", ["quarter_car", "wood_berry", "pid_loop", "a_weighting"])
+def test_the_examples_show(name, options, command):
+    result = command("show", SPECS / f"{name}.yaml", *options)
+    assert result.exit_code == 0 and "A " in result.stdout
+
+
+def test_what_cannot_be_shown_says_why(command):
+    assert "no closed form" in command("show", "1/(s^3 + a*s + b)", "--form", "diagonal").stderr
+    assert "no value for a" in command("show", "1/(s + a)", "--numeric").stderr
+    assert "T*s" in command("show", "1/(Ts + 1)").stderr
