@@ -1,0 +1,1 @@
+"""Step-response metrics over many sets of parameter values. Nothing here prints or exits."""

@@ -1,0 +1,98 @@
+"""The work on one chunk of runs. It is sent to workers by value, so it needs only numpy and numba to run."""
+
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..discrete.stability import are_stable
+from ..loading import import_text
+from .kernel import UNTRACKED, ZERO, Floats, compile_kernel
+
+METRICS = ("final_value", "peak", "overshoot", "rise_time", "settling_time")
+LONGEST = 10**8  # samples for which a response is followed after the duration
+
+
+class Host:
+    """What a process keeps from chunk to chunk."""
+
+    def __init__(self) -> None:
+        self.cancelled = np.zeros(1)  # an array, so that compiled code sees it change
+        self._models: dict[str, tuple[ModuleType, Callable[..., None]]] = {}
+        self._lock = threading.Lock()
+
+    def load(self, text: str) -> tuple[ModuleType, Callable[..., None]]:
+        """The generated module, and its kernel."""
+        with self._lock:
+            if text not in self._models:
+                model = import_text(text, "swept")
+                self._models[text] = model, compile_kernel(model)
+            return self._models[text]
+
+
+@dataclass(frozen=True)
+class Job:
+    """`text` is the tunable module. Each of `inputs` gets a step, and each of `outputs` is measured."""
+
+    text: str
+    inputs: tuple[int, ...]
+    outputs: tuple[int, ...]
+    duration: float | None
+
+    def refusal(self, host: Host, values: Floats) -> tuple[int, str] | None:
+        """The first row of values that the model refuses, and why."""
+        model, _ = host.load(self.text)
+        try:
+            _coefficients(model, values)
+        except ValueError:
+            for index, row in enumerate(values):
+                try:
+                    model.coefficients(*row)
+                except ValueError as refused:
+                    return index, str(refused)
+            raise
+        return None
+
+    def measure(self, host: Host, values: Floats, dt: Floats) -> Floats:
+        """For each row of values: 1 if stable, else 0, and then METRICS for each output from each input."""
+        model, kernel = host.load(self.text)
+        c = _coefficients(model, values)
+        update, lags = model.recurrence(c)
+        stable = are_stable(update, lags, model.TAP_LINES, len(model.INPUTS))
+        c, dt = c[stable], dt[stable]
+        last, limit = self._horizons(dt)
+        metrics = np.full((len(values), len(self.inputs), len(self.outputs), len(METRICS)), np.nan)
+        for index, u in enumerate(np.eye(len(model.INPUTS))[list(self.inputs)]):
+            tracked = np.full((len(c), len(model.OUTPUTS)), UNTRACKED).view(np.recarray)
+            kernel(c, u, last, limit, tracked, host.cancelled)
+            metrics[stable, index] = self._metrics(tracked[:, self.outputs], last[:, None], dt[:, None])
+        return np.column_stack([stable, metrics.reshape(len(values), -1)])
+
+    def _horizons(self, dt: Floats) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        """The last sample that the metrics may depend on, and the last that is simulated."""
+        if self.duration is None:
+            last = np.full(len(dt), LONGEST)
+            return last, last
+        last = np.minimum(self.duration / dt * (1 + 1e-14), 2.0**53).astype(np.int64)
+        return last, last + LONGEST
+
+    def _metrics(self, tracked: NDArray[Any], last: NDArray[np.int64], dt: Floats) -> Floats:
+        zero = np.abs(tracked["final"]) <= ZERO * tracked["largest"]
+        final = np.where(zero, 0.0, tracked["final"])
+        at_rest = tracked["at_rest"] > 0
+        # A response that creeps up to its final value has that as its peak, given time.
+        peak = np.maximum(tracked["peak"], np.abs(final) * (at_rest & (self.duration is None)))
+        with np.errstate(all="ignore"):
+            overshoot = 100 * tracked["excess"] / np.abs(final)
+            rise = (tracked["risen"] - tracked["rising"]) * dt
+        settling = np.where(at_rest & (tracked["settled"] <= last), tracked["settled"] * dt, np.nan)
+        relative = (np.where(zero | ~np.isfinite(metric), np.nan, metric) for metric in (overshoot, rise, settling))
+        return np.stack([final, peak, *relative], axis=-1)
+
+
+def _coefficients(model: ModuleType, values: Floats) -> Floats:
+    return model.coefficient_sets(**dict(zip(model.TUNABLE, values.T, strict=True)))

@@ -1,0 +1,61 @@
+"""Handing out chunks of runs, and gathering their results in order."""
+
+import time
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numba
+
+from .job import Host
+
+Task = Callable[[Host], Any]
+
+_SECONDS = 0.2  # of work in a chunk: enough to hide the cost of sending it, and little to lose
+_LARGEST = 4096  # runs in a chunk
+_GROWTH = 4
+_HOST = Host()
+
+
+@dataclass(frozen=True)
+class Pool:
+    """`submit` starts a task, and returns a function that waits for its result."""
+
+    submit: Callable[[Task], Callable[[], Any]]
+    threads: Callable[[], int]
+
+    def map(self, task_for: Callable[[int, int], Task], start: int, stop: int) -> Iterator[tuple[int, int, Any]]:
+        """The start, stop and result of each chunk. Only a few are under way at once, which keeps memory flat."""
+        pending: deque[tuple[int, int, Callable[[], Any]]] = deque()
+        size = 1
+        while pending or start < stop:
+            while start < stop and len(pending) < 2 * self.threads():
+                end = min(start + size, stop)
+                pending.append((start, end, self.submit(partial(_timed, task_for(start, end)))))
+                start = end
+            first, end, wait = pending.popleft()
+            result, seconds = wait()
+            size = max(1, int(min((end - first) * _SECONDS / max(seconds, 1e-6), _GROWTH * size, _LARGEST)))
+            yield first, end, result
+
+
+def _timed(task: Task, host: Host) -> tuple[Any, float]:
+    started = time.perf_counter()
+    return task(host), time.perf_counter() - started
+
+
+@contextmanager
+def local_pool() -> Iterator[Pool]:
+    """A thread for each core."""
+    threads = numba.config.NUMBA_NUM_THREADS
+    executor = ThreadPoolExecutor(threads)
+    _HOST.cancelled[0] = False
+    try:
+        yield Pool(lambda task: executor.submit(task, _HOST).result, lambda: threads)
+    finally:
+        _HOST.cancelled[0] = True
+        executor.shutdown(cancel_futures=True)

@@ -1,0 +1,93 @@
+"""A whole sweep: its columns, and its rows in order."""
+
+import hashlib
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+import numpy as np
+
+from ..errors import Problem, error
+from ..pipeline import Compiled
+from ..signals.grid import Floats
+from ..spec.suggest import count, did_you_mean, listing, quote
+from .job import LONGEST, METRICS, Job
+from .notation import FLAG
+from .plan import Plan
+from .pool import Pool, Task
+from .tunable import sample_times
+from .values import tidy
+
+
+class Study:
+    """`inputs` and `outputs` choose channels by name; where empty, all are taken."""
+
+    def __init__(
+        self, compiled: Compiled, plan: Plan, inputs: Sequence[str], outputs: Sequence[str], duration: float | None
+    ) -> None:
+        spec, system = compiled.spec, compiled.spec.system
+        stepped, measured = _chosen(inputs, system.inputs, "--from"), _chosen(outputs, system.outputs, "--to")
+        self.plan, self._dt = plan, sample_times(spec)
+        self._job = Job(compiled.files[f"{spec.name}.py"], stepped, measured, duration)
+        channels = [f"{system.outputs[i]}/{system.inputs[j]}." for j in stepped for i in measured]
+        results = ["stable", *(channel * (len(channels) > 1) + metric for channel in channels for metric in METRICS)]
+        self.columns = [*(f"parameter.{name}" if name in results else name for name in plan.parameters), *results]
+
+    @property
+    def fingerprint(self) -> str:
+        """A hash of all that the rows depend on."""
+        return hashlib.sha256(repr((self._job, self.plan, self.columns)).encode()).hexdigest()
+
+    def check(self, pool: Pool) -> Iterator[int]:
+        """Raises at the first run that the model refuses. Yields the number of runs checked so far."""
+
+        def task(start: int, stop: int) -> Task:
+            return partial(self._job.refusal, values=self.plan.values(start, stop))
+
+        for start, stop, refusal in pool.map(task, 0, self.plan.runs):
+            if refusal:
+                run, reason = start + refusal[0], refusal[1]
+                pairs = zip(self.plan.parameters, self.plan.values(run, run + 1)[0], strict=True)
+                cause = f"run {run} ({', '.join(f'{name} = {value:.14g}' for name, value in pairs)}): {reason}"
+                raise error(
+                    None, cause, f"Leave such values out of {FLAG}, or widen `min` and `max` if they are meant."
+                )
+            yield stop
+
+    def rows(self, pool: Pool, first: int) -> Iterator[Floats]:
+        """Blocks of rows, from the run `first` on."""
+
+        def task(start: int, stop: int) -> Task:
+            values = self.plan.values(start, stop)
+            return partial(self._job.measure, values=values, dt=self._dt(values))
+
+        for start, stop, results in pool.map(task, first, self.plan.runs):
+            rows = np.column_stack([self.plan.values(start, stop), results])
+            for times in (self._metric(rows, "rise_time"), self._metric(rows, "settling_time")):
+                distinct, positions = np.unique(times.ravel(), return_inverse=True)
+                times[:] = np.array([tidy(time) for time in distinct.tolist()])[positions].reshape(times.shape)
+            yield rows
+
+    def unsettled(self, rows: Floats) -> int:
+        """How many of the rows are stable, but lack a settling time that more time could give them."""
+        lacking = np.isnan(self._metric(rows, "settling_time")) & (self._metric(rows, "final_value") != 0)
+        return int(np.sum(lacking.any(axis=1) & (rows[:, len(self.plan.parameters)] == 1)))
+
+    def unsettled_warning(self, runs: int) -> Problem:
+        if self._job.duration is None:
+            cause, remedy = f"come to rest within {LONGEST:,} samples", "Use a larger `dt`."
+        else:
+            cause, remedy = f"settle within {self._job.duration:g} s", "Raise --duration, or leave it out."
+        effect = "Their settling_time is nan, and their peak and overshoot are those of that time alone."
+        return Problem(None, f"{count(runs, 'stable run')} did not {cause}", f"{effect}\n{remedy}")
+
+    def _metric(self, rows: Floats, name: str) -> Floats:
+        """A view with a column for each channel."""
+        return rows[:, len(self.plan.parameters) + 1 + METRICS.index(name) :: len(METRICS)]
+
+
+def _chosen(names: Sequence[str], ports: Sequence[str], flag: str) -> tuple[int, ...]:
+    for name in names:
+        if name not in ports:
+            remedy = did_you_mean(name, ports, f"Choose from {listing(ports)}.")
+            raise error(None, f"{flag} names {quote(name)}, which is not such a signal of the model", remedy)
+    return tuple(ports.index(name) for name in dict.fromkeys(names or ports))

@@ -1,0 +1,99 @@
+"""The values that one parameter takes. Each is a function of its index, so none has to be stored."""
+
+import math
+import zlib
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..signals.grid import Floats
+
+Indices = NDArray[np.int64]
+
+_BLOCK = 4096  # draws from one seeded generator
+
+
+def tidy(value: float) -> float:
+    """Without the last digits, which are rounding: 3 × 0.1 is then 0.3."""
+    return float(f"{value:.14g}")
+
+
+@dataclass(frozen=True)
+class Listed:
+    values: tuple[float, ...]
+
+    @property
+    def count(self) -> int:
+        return len(self.values)
+
+    def at(self, indices: Indices) -> Floats:
+        return np.array(self.values)[indices]
+
+    def extremes(self) -> tuple[float, float]:
+        return min(self.values), max(self.values)
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Both ends are included."""
+
+    start: Fraction
+    stop: Fraction
+    count: int
+    logarithmic: bool
+
+    def at(self, indices: Indices) -> Floats:
+        distinct, positions = np.unique(indices, return_inverse=True)
+        return np.array([self._point(Fraction(index, self.count - 1)) for index in distinct.tolist()])[positions]
+
+    def extremes(self) -> tuple[float, float]:
+        return float(min(self.start, self.stop)), float(max(self.start, self.stop))
+
+    def _point(self, share: Fraction) -> float:
+        if not self.logarithmic or share in (0, 1):
+            return float(self.start + (self.stop - self.start) * share)
+        first, last = math.log10(abs(self.start)), math.log10(abs(self.stop))
+        return math.copysign(tidy(10 ** (first + (last - first) * share)), self.start)
+
+
+@dataclass(frozen=True)
+class Drawn:
+    """Each name has its own stream, so a draw depends neither on the other parameters nor on `count`."""
+
+    distribution: str
+    first: float
+    second: float
+    name: str
+    count: int
+    seed: int
+
+    def at(self, indices: Indices) -> Floats:
+        blocks, offsets = np.divmod(indices, _BLOCK)
+        distinct, positions = np.unique(blocks, return_inverse=True)
+        return np.array([self._block(block) for block in distinct.tolist()])[positions, offsets]
+
+    def extremes(self) -> tuple[float, float]:
+        low, high = math.inf, -math.inf
+        for start in range(0, self.count, _BLOCK):
+            draws = self._block(start // _BLOCK)[: self.count - start]
+            low, high = min(low, float(draws.min())), max(high, float(draws.max()))
+        return low, high
+
+    def _block(self, block: int) -> Floats:
+        random = np.random.default_rng([zlib.crc32(self.name.encode()), block, self.seed])
+        unit = random.random(_BLOCK) if self.distribution.endswith("uniform") else random.standard_normal(_BLOCK)
+        with np.errstate(all="ignore"):  # A draw that overflows is refused with its run.
+            match self.distribution:
+                case "uniform":
+                    return self.first + (self.second - self.first) * unit
+                case "loguniform":
+                    return self.first * (self.second / self.first) ** unit
+                case "normal":
+                    return self.first + self.second * unit
+                case _:
+                    return self.first * np.exp(self.second * unit)
+
+
+Values = Listed | Grid | Drawn
