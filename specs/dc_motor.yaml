@@ -11,3 +11,4 @@ inputs: ["voltage [V]"]
 outputs: ["speed [rad/s]"]
 form: controllable
 dt: 1e-3
+targets: [numba, c]

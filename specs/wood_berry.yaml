@@ -7,3 +7,4 @@ tf:
 inputs: ["reflux [lb/min]", "steam [lb/min]"]
 outputs: ["top [%]", "bottom [%]"]
 dt: 18
+targets: [numba, c]
