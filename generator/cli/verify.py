@@ -18,7 +18,7 @@ def verify(paths: SpecPaths = None, output: OutputFolder = GENERATED, junit: JUn
     from ..pipeline import compile_files
     from ..spec import find_specs
     from ..verify.junit import junit_xml
-    from ..verify.table import Table, remarks
+    from ..verify.table import Table, remarks, tally
     from ..verify.verification import verify_spec
 
     if junit and (junit.is_dir() or not junit.parent.is_dir()):
@@ -39,7 +39,6 @@ def verify(paths: SpecPaths = None, output: OutputFolder = GENERATED, junit: JUn
     if junit:
         with replacing(junit) as stream:
             stream.write(junit_xml(results))
-    failed = sum(bool(result.failures) for result in results)
-    typer.echo(f"\n{len(results) - failed} verified" + (f", {failed} failed" if failed else ""))
-    if failed:
+    typer.echo(f"\n{tally(results)}")
+    if any(result.failures for result in results):
         raise typer.Exit(DIFFERENT)

@@ -14,7 +14,8 @@ Balls = list[arb]
 # A response has diverged once it passes this, which leaves a simulator's states room below overflow.
 DIVERGED = 1e100
 
-_PRECISIONS = [256 << doubling for doubling in range(8)]
+FIRST_PRECISION = 192
+_PRECISIONS = [FIRST_PRECISION << doubling for doubling in range(9)]
 _RELATIVE_RADIUS = arb(2) ** -64
 _UNDERFLOW = arb(2) ** -1075
 

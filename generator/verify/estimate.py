@@ -13,7 +13,7 @@ from .horizon import horizon, reach
 from .response import step_response
 
 _PRODUCTS = 2_000_000  # of coefficients and values, in all: a fraction of a second
-_POINTS = 200
+_POINTS = 100
 
 
 def approximation_error(behaviour: Behaviour, recurrence: Recurrence) -> float:

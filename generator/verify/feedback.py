@@ -18,7 +18,7 @@ _PADE_ORDER = 12
 _UNITY = Term(Polynomial([ONE]), Polynomial([ONE]))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Expansion:
     """term / (1 + sum(loop)): the sum of `steps` before the time `until`, and close to `tail` from then on.
 

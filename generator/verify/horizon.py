@@ -1,5 +1,6 @@
 """How many samples show a model's response, and for how many it can be computed."""
 
+import functools
 import math
 from collections.abc import Iterator
 
@@ -8,11 +9,12 @@ from flint import acb, ctx, fmpq
 
 from ..systems.behaviour import Behaviour, Sampling
 from ..systems.transfer import Term, Transfer
+from .balls import FIRST_PRECISION
 from .continuous import known_until
 from .equivalents import substituted, weight
 from .feedback import expand
 from .residues import roots
-from .response import continuous_loops, entries, has_closed_form, later_step_response
+from .response import SERIES_LENGTHS, entries, has_closed_form, later_step_response
 
 UNLIMITED = 1 << 40
 
@@ -21,25 +23,28 @@ _PERIODS = 10  # of an undamped mode
 _MOST_PERIODS = 50  # of a lightly damped one
 _SHORTEST = 16
 _WITHOUT_SCALE = 100  # for gains and integrators
-_SERIES_LENGTH, _LONGEST_SERIES = 1 << 12, 1 << 17
+_LONGEST_SERIES = 1 << 17
 
 
+@functools.lru_cache(maxsize=16)
 def horizon(behaviour: Behaviour) -> int:
     """A number of samples that passes every dead time, and shows the response settle, oscillate or diverge."""
-    from_poles = _from_poles(behaviour)
     if has_closed_form(behaviour):
-        return from_poles
-    # The elements' poles say little about the loops that join them.
-    return _from_response(behaviour) or max(from_poles, reach(behaviour))
+        return _from_poles(behaviour)
+    # The elements' poles say little about the loops that join them, so ever longer responses are looked at.
+    shortest, limit = 2 * longest_lag(behaviour), reach(behaviour)
+    lengths = [*(length for length in SERIES_LENGTHS if shortest < length < limit), limit]
+    found = (_from_response(behaviour, length) for length in lengths)
+    return next(filter(None, found), None) or max(_from_poles(behaviour), limit)
 
 
 def reach(behaviour: Behaviour) -> int:
     """The number of samples over which the analytic response is available."""
-    ends = [end for entry in continuous_loops(behaviour) if (end := known_until(entry)) is not None]
+    ends = [end for entry, _ in entries(behaviour) if (end := known_until(entry)) is not None]
     # foh looks one sample ahead.
     limits = [max(1, int((end / behaviour.dt).ceil()) - 1) for end in ends]
     if not has_closed_form(behaviour):
-        limits.append(min(max(_SERIES_LENGTH, 3 * longest_lag(behaviour)), _LONGEST_SERIES))
+        limits.append(min(max(SERIES_LENGTHS[-1], 3 * longest_lag(behaviour)), _LONGEST_SERIES))
     return min(limits, default=UNLIMITED)
 
 
@@ -60,7 +65,7 @@ def longest_lag(behaviour: Behaviour) -> int:
 
 def _from_poles(behaviour: Behaviour) -> int:
     transforms = [*entries(behaviour), *((free, behaviour.elements[0].method) for free in behaviour.free)]
-    with ctx.workprec(256):
+    with ctx.workprec(FIRST_PRECISION):
         modes = [mode for entry, method in transforms for mode in _modes(entry, method, behaviour.dt)]
     lag = longest_lag(behaviour)
     span = max((_duration(rate, power) for rate, power in modes if rate), default=_WITHOUT_SCALE)
@@ -74,9 +79,9 @@ def _from_poles(behaviour: Behaviour) -> int:
 def _modes(entry: Transfer, method: Sampling | None, dt: fmpq) -> Iterator[tuple[complex, int]]:
     """The logarithm of each pole in z, with its multiplicity."""
     for term in entry.terms:
-        if entry.loop and method is not None:
+        if entry.loop:
             # Even a tail that is too rough to compare with has the slow poles about right.
-            yield from _term_modes(expand(term, entry.loop).tail, Sampling("zoh"), dt)
+            yield from _term_modes(expand(term, entry.loop).tail, method, dt)
         else:
             yield from _term_modes(term, method, dt)
 
@@ -101,9 +106,9 @@ def _duration(rate: complex, multiplicity: int) -> float:
     return multiplicity + min(decay, _MOST_PERIODS * period)
 
 
-def _from_response(behaviour: Behaviour) -> int | None:
-    """Where the step response has settled or diverged; None if it does neither within reach."""
-    length, lag = reach(behaviour), longest_lag(behaviour)
+def _from_response(behaviour: Behaviour, length: int) -> int | None:
+    """Where the step response has settled or diverged; None if it does neither within so many samples."""
+    lag = longest_lag(behaviour)
     step = later_step_response(behaviour, range(length)).reshape(length, -1)
     envelope = np.maximum.accumulate(np.abs(step).max(axis=1))
     # Doubling the time multiplies a power of it by a constant, but squares an exponential.

@@ -1,6 +1,5 @@
 """Elements that exchange samples, joined through their pulse responses."""
 
-from collections.abc import Sequence
 from itertools import accumulate, pairwise
 
 from flint import arb, arb_poly, fmpq
@@ -8,16 +7,15 @@ from flint import arb, arb_poly, fmpq
 from ..systems.behaviour import Behaviour, Element, Sampling
 from ..systems.transfer import Transfer
 from .balls import Balls
-from .continuous import IMPULSE, time_response
 from .equivalents import weight
 from .sampled import is_hold, sampled_step
-from .series import Row, quotient, solve
+from .series import Row, solve
 
 
-def joined_step(behaviour: Behaviour, samples: Sequence[int]) -> list[Balls]:
-    """The step response of each entry, row by row."""
+def joined_step(behaviour: Behaviour, count: int) -> list[Balls]:
+    """The first samples of the step response of each entry, row by row."""
     leads = [_lead(element) for element in behaviour.elements]
-    length = samples[-1] + 1 + sum(lead * len(e.outputs) for lead, e in zip(leads, behaviour.elements, strict=True))
+    length = count + sum(lead * len(e.outputs) for lead, e in zip(leads, behaviour.elements, strict=True))
     rows = [
         row
         for element, lead in zip(behaviour.elements, leads, strict=True)
@@ -28,8 +26,7 @@ def joined_step(behaviour: Behaviour, samples: Sequence[int]) -> list[Balls]:
     solved = solve(rows, hidden, [name for name in signals if name in behaviour.outputs], length)
     solved |= {name: {name: arb_poly([1])} for name in behaviour.inputs}
     pulses = [solved[output].get(source, arb_poly()) for output in behaviour.outputs for source in behaviour.inputs]
-    steps = [list(accumulate(pulse[k] for k in range(length))) for pulse in pulses]
-    return [[step[k] for k in samples] for step in steps]
+    return [list(accumulate(pulse[k] for k in range(count))) for pulse in pulses]
 
 
 def _equations(behaviour: Behaviour, element: Element, lead: int, length: int) -> list[Row]:
@@ -61,10 +58,5 @@ def _lead(element: Element) -> int:
 def _pulse(transfer: Transfer, method: Sampling | None, dt: fmpq, samples: range) -> arb_poly:
     if transfer.is_rational and transfer.only_term.num.degree == transfer.only_term.den.degree == 0:
         return arb_poly([arb(transfer.only_term.num[0])]).left_shift(-samples.start)
-    if not transfer.loop or is_hold(method):
-        step = sampled_step(transfer, method, dt, samples)
-        return arb_poly([after - before for before, after in pairwise([arb(0), *step])])
-    if method is not None and method.name == "impulse":
-        return arb_poly(time_response(transfer, IMPULSE, [k * dt for k in samples])) * arb(dt)
-    loop = _pulse(Transfer(transfer.loop), method, dt, range(len(samples)))
-    return quotient(_pulse(Transfer(transfer.terms), method, dt, samples), loop + 1, len(samples))
+    step = sampled_step(transfer, method, dt, samples)
+    return arb_poly([after - before for before, after in pairwise([arb(0), *step])])

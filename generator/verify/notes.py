@@ -12,16 +12,16 @@ from ..systems.model import Model
 from .balls import DIVERGED
 from .estimate import relative_distance
 from .horizon import horizon, longest_lag, reach
-from .response import continuous_loops, step_response
+from .response import has_dead_time, step_response
 from .sampled import is_hold
 
 
-def notes(spec: Spec, behaviour: Behaviour, error: float | None) -> Iterator[str]:
+def notes(model: Model, behaviour: Behaviour, error: float | None) -> Iterator[str]:
     """`error` is the worst that the simulators showed at the spec's values, if any ran."""
-    if continuous_loops(behaviour) and error is not None:
+    method = model.method
+    if error is not None and is_hold(method) and has_dead_time(behaviour) and model.realize().parts[0].fed_back:
         yield f"Dead time inside a continuous loop makes the simulator approximate, by {error:.1e} of the peak."
-    method = behaviour.elements[0].method
-    if method is not None and not is_hold(method) and (distance := distance_from_continuous(spec)) is not None:
+    if method is not None and not is_hold(method) and (distance := distance_from_continuous(model.spec)) is not None:
         yield f"Under {method.name}, the step response is {distance:.1e} of its peak away from the continuous one."
     if reach(behaviour) <= longest_lag(behaviour):
         yield f"The analytic response ends after {reach(behaviour)} samples, before the longest dead time does."

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from flint import acb, acb_poly, arb, ctx, fmpq, fmpq_poly
 
 from ..algebra.polynomials import Polynomial
+from ..algebra.scalars import ZERO, shorten
 from .balls import Balls
 
 # Each with its multiplicity.
@@ -16,7 +17,12 @@ Roots = list[tuple[acb, int]]
 
 def roots(polynomial: Polynomial) -> Roots:
     """At the working precision. Multiplicities are exact, and so are roots at 0 and 1."""
-    return [(root, power) for factor, power in _factors(polynomial) for root in _simple_roots(factor, ctx.prec)]
+    return [
+        (root, power)
+        for factor, power in _factors(polynomial)
+        # Residues lose a few bits per pole, and finding many roots again at each precision would be slow.
+        for root in _simple_roots(factor, max(ctx.prec, 4 * factor.degree))
+    ]
 
 
 @functools.lru_cache(maxsize=1024)
@@ -26,8 +32,15 @@ def _factors(polynomial: Polynomial) -> list[tuple[Polynomial, int]]:
 
 @functools.lru_cache(maxsize=1024)
 def _simple_roots(factor: Polynomial, bits: int) -> list[acb]:
+    """Of a monic, irreducible polynomial."""
+    n = factor.degree
     with ctx.workprec(bits):
-        return [acb(-factor[0])] if factor.degree == 1 else [root for root, _ in factor.as_flint().complex_roots()]
+        if n == 1:
+            return [acb(-factor[0])]
+        # flint isolates a cloud of roots far sooner from its centre, unless their sizes span decades.
+        centre = shorten(-factor[n - 1] / n, 12)
+        centre = centre if abs(centre / 4) ** n < abs(factor[0]) else ZERO
+        return [root + centre for root, _ in factor.as_flint()(fmpq_poly([centre, 1])).complex_roots()]
 
 
 def with_roots(found: Roots) -> acb_poly:

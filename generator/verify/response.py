@@ -1,5 +1,6 @@
 """A model's analytic responses. Samples and times rise, and stay below `horizon.reach`."""
 
+import functools
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
@@ -10,9 +11,11 @@ from ..systems.behaviour import Behaviour, Sampling
 from ..systems.transfer import Transfer
 from .balls import Floats, certain
 from .continuous import STEP, time_response
-from .equivalents import weight
 from .network import joined_step
 from .sampled import is_hold, sampled_free, sampled_step
+
+# A series is computed to one of a few lengths, so that it can serve again.
+SERIES_LENGTHS = (1 << 9, 1 << 11, 1 << 12)
 
 
 def entries(behaviour: Behaviour) -> Iterator[tuple[Transfer, Sampling | None]]:
@@ -21,21 +24,13 @@ def entries(behaviour: Behaviour) -> Iterator[tuple[Transfer, Sampling | None]]:
 
 
 def has_closed_form(behaviour: Behaviour) -> bool:
-    """Whether a sample can be had without all those before it."""
-    return _is_one_element(behaviour) and all(is_hold(method) or not entry.loop for entry, method in entries(behaviour))
+    """Whether the model is one element, so that a sample can be had without all those before it."""
+    ports = [(element.inputs, element.outputs) for element in behaviour.elements]
+    return ports == [(behaviour.inputs, behaviour.outputs)]
 
 
 def has_dead_time(behaviour: Behaviour) -> bool:
     return not all(entry.is_rational for entry, _ in entries(behaviour))
-
-
-def continuous_loops(behaviour: Behaviour) -> list[Transfer]:
-    """The entries that have dead time inside a loop closed in continuous time. No recurrence gives them exactly."""
-    return [
-        entry
-        for entry, method in entries(behaviour)
-        if entry.loop and method is not None and method.name != "matched" and weight(method) is None
-    ]
 
 
 def step_response(behaviour: Behaviour, samples: Iterable[int]) -> Floats:
@@ -51,7 +46,8 @@ def later_step_response(behaviour: Behaviour, samples: Iterable[int]) -> Floats:
     """As `step_response`, for a step after the start and counted from it. Only `foh` tells the two apart."""
     chosen = [int(k) for k in samples]
     if not has_closed_form(behaviour):
-        return _as_matrices(behaviour, certain(lambda: joined_step(behaviour, chosen)))
+        length = next((size for size in SERIES_LENGTHS if size > chosen[-1]), chosen[-1] + 1)
+        return _joined(behaviour, length)[chosen]
     rows = certain(lambda: [sampled_step(entry, method, behaviour.dt, chosen) for entry, method in entries(behaviour)])
     return _as_matrices(behaviour, rows)
 
@@ -63,7 +59,7 @@ def continuous_step_response(behaviour: Behaviour, times: Iterable[float | fmpq]
     """
     transfers = [entry for entry, _ in entries(behaviour)]
     is_proper = all(term.is_proper for entry in transfers for term in entry.terms + entry.loop)
-    if not _is_one_element(behaviour) or behaviour.elements[0].method is None or not is_proper:
+    if not has_closed_form(behaviour) or behaviour.elements[0].method is None or not is_proper:
         return None
     exact = [t if isinstance(t, fmpq) else fmpq(*float(t).as_integer_ratio()) for t in times]
     return _as_matrices(behaviour, certain(lambda: [time_response(entry, STEP, exact) for entry in transfers]))
@@ -77,9 +73,9 @@ def free_response(behaviour: Behaviour, samples: Iterable[int]) -> Floats:
     return certain(lambda: [sampled_free(free, method, behaviour.dt, chosen) for free in behaviour.free]).T
 
 
-def _is_one_element(behaviour: Behaviour) -> bool:
-    ports = [(element.inputs, element.outputs) for element in behaviour.elements]
-    return ports == [(behaviour.inputs, behaviour.outputs)]
+@functools.lru_cache(maxsize=4)
+def _joined(behaviour: Behaviour, length: int) -> Floats:
+    return _as_matrices(behaviour, certain(lambda: joined_step(behaviour, length)))
 
 
 def _as_matrices(behaviour: Behaviour, rows: Floats) -> Floats:

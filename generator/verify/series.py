@@ -7,11 +7,7 @@ from flint import arb, arb_poly
 # sum(row[name]·name) = 0. A name that is left out has the coefficient zero.
 Row = dict[str, arb_poly]
 
-
-def quotient(num: arb_poly, den: arb_poly, length: int) -> arb_poly:
-    """The first terms of num/den. Leading zeros of den cancel against num's, and cost as many terms at the end."""
-    shift = _valuation(den)
-    return (num.right_shift(shift) * _reciprocal(den.right_shift(shift), length)).truncate(length)
+_ALL_ZERO = 1 << 30  # leading zeros: more than any series has terms
 
 
 def solve(rows: Sequence[Row], hidden: Sequence[str], wanted: Sequence[str], length: int) -> dict[str, Row]:
@@ -26,7 +22,7 @@ def solve(rows: Sequence[Row], hidden: Sequence[str], wanted: Sequence[str], len
         pivot = remaining.pop(min(candidates, key=lambda i: (_valuation(remaining[i][name]), len(remaining[i][name]))))
         remaining = [_eliminate(row, pivot, name, length) for row in remaining]
         if name in wanted:
-            value = {other: -quotient(entry, pivot[name], length) for other, entry in pivot.items() if other != name}
+            value = {other: -_quotient(entry, pivot[name], length) for other, entry in pivot.items() if other != name}
             solved = {known: _substitute(row, name, value, length) for known, row in solved.items()} | {name: value}
     return solved
 
@@ -34,7 +30,7 @@ def solve(rows: Sequence[Row], hidden: Sequence[str], wanted: Sequence[str], len
 def _eliminate(row: Row, pivot: Row, name: str, length: int) -> Row:
     if name not in row:
         return row
-    factor = -quotient(row[name], pivot[name], length)
+    factor = -_quotient(row[name], pivot[name], length)
     return _substitute(row | {name: factor}, name, {other: pivot[other] for other in pivot if other != name}, length)
 
 
@@ -47,8 +43,14 @@ def _substitute(row: Row, name: str, value: Row, length: int) -> Row:
     return result
 
 
+def _quotient(num: arb_poly, den: arb_poly, length: int) -> arb_poly:
+    """The first terms of num/den. Leading zeros of den cancel against num's, and cost as many terms at the end."""
+    shift = _valuation(den)
+    return (num.right_shift(shift) * _reciprocal(den.right_shift(shift), length)).truncate(length)
+
+
 def _valuation(series: arb_poly) -> int:
-    return next((k for k in range(len(series)) if not series[k].contains(0)), len(series))
+    return next((k for k in range(len(series)) if not series[k].contains(0)), _ALL_ZERO)
 
 
 def _reciprocal(series: arb_poly, length: int) -> arb_poly:

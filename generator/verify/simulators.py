@@ -47,6 +47,16 @@ class SampleBySample(WholeSignal):
         return y
 
 
+@dataclass(frozen=True)
+class Compiled(WholeSignal):
+    """Through the C target's `step`, in a loop in C. With `peek`, as in `SampleBySample`."""
+
+    peek: bool = False
+
+    def run(self, u: Floats, x: object) -> Floats:
+        return np.reshape(self.module.simulate(u, x, peek=self.peek, **self._keywords), (len(u), self.outputs))
+
+
 def _argument(u: Floats) -> float | Floats:
     return float(u[0]) if len(u) == 1 else u
 

@@ -1,5 +1,6 @@
 """Reports as rows of text."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
 from rich.cells import cell_len
@@ -22,7 +23,7 @@ class Table:
     def rows(self, report: Report) -> Iterator[tuple[str, Outcome]]:
         for outcome in report.outcomes:
             errors = _worst(outcome, "step", "output"), _worst(outcome, "simulate")
-            result = "FAILED" if outcome.failures else "skipped" if outcome.skipped else "ok"
+            result = _result(outcome)
             samples, tolerance = str(outcome.samples or "-"), f"{report.tolerance:.1e}"
             yield (
                 self._line((report.name, outcome.target, outcome.values, samples, *errors, tolerance, result)),
@@ -40,6 +41,17 @@ def remarks(report: Report) -> list[str]:
         f"{item.target} ({item.values}) is not verified: {item.skipped}" for item in report.outcomes if item.skipped
     )
     return [f"{report.name}: {text}" for text in (*report.notes, *skipped)]
+
+
+def tally(reports: Sequence[Report]) -> str:
+    """A count of the table's rows."""
+    results = Counter(_result(outcome) for report in reports for outcome in report.outcomes)
+    others = (f"{results[result]} {result.lower()}" for result in ("FAILED", "skipped") if results[result])
+    return ", ".join([f"{results['ok']} verified", *others])
+
+
+def _result(outcome: Outcome) -> str:
+    return "FAILED" if outcome.failures else "skipped" if outcome.skipped else "ok"
 
 
 def _worst(outcome: Outcome, *functions: str) -> str:

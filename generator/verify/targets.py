@@ -5,14 +5,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from ..codegen import native
 from ..codegen.design import Design
 from ..loading import import_text
 from .comparison import Simulator
-from .simulators import SampleBySample, WholeSignal
+from .simulators import Compiled, SampleBySample, WholeSignal
 
 
 class Mismatch(Exception):
-    """The files are missing, or belong to another model."""
+    """The file belongs to another model."""
 
 
 @dataclass(frozen=True)
@@ -55,4 +56,9 @@ def _numba_simulators(module: Any, outputs: int, values: Sequence[float]) -> dic
     }
 
 
-TARGETS = {"numba": Target(".py", _load_numba, _numba_simulators)}
+def _c_simulators(module: Any, outputs: int, values: Sequence[float]) -> dict[str, Simulator]:
+    c = _coefficients(module, values)
+    return {"step": Compiled(module, outputs, c), "output": Compiled(module, outputs, c, peek=True)}
+
+
+TARGETS = {"numba": Target(".py", _load_numba, _numba_simulators), "c": Target(".c", native.load, _c_simulators)}

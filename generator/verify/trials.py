@@ -1,7 +1,7 @@
 """The values at which a model is tried, each with its experiments."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from flint import fmpq
 
@@ -45,9 +45,9 @@ def tuned_trials(model: Model, states: int) -> Iterator[Trial]:
 
 def _behaviour_at(model: Model, point: Mapping[str, fmpq]) -> Behaviour | None:
     try:
-        tuned = Model(model.spec, point)
+        tuned = Model(replace(model.spec, tunable=()), point)
         # Only this finds a prewarp past the Nyquist frequency, or an equilibrium that is gone. Its result is not used.
-        discretize(tuned, tuned.realize("auto"))
+        discretize(tuned, tuned.realize())
         return tuned.behaviour()
     except SpecError:
         return None

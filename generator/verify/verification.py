@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..codegen.design import Design
+from ..codegen.native import NoCompiler
 from ..errors import Place, Problem
 from ..spec.types import Spec
 from ..systems.model import Model
@@ -35,7 +36,7 @@ def verify_spec(spec: Spec, design: Design, folder: Path) -> Report:
         for outcome in _Subject(name, folder, design, spec.system.place, model.tolerance).outcomes(groups)
     ]
     errors = [error for outcome in outcomes if outcome.values == "spec" for error in outcome.errors.values()]
-    remarks = tuple(notes(spec, behaviour, max(errors, default=None)))
+    remarks = tuple(notes(model, behaviour, max(errors, default=None)))
     seconds = time.perf_counter() - started
     return Report(spec.name, spec.system.place, model.tolerance, tuple(outcomes), remarks, seconds)
 
@@ -61,8 +62,11 @@ class _Subject:
     def outcomes(self, groups: dict[str, list[Trial]]) -> list[Outcome]:
         try:
             module = self.target.load(self.path, self.design)
-        except FileNotFoundError:
-            return [self._failed("spec", "is missing")]
+        except NoCompiler as absent:
+            return [Outcome(self.name, skipped=f"{absent}. {absent.remedy}")]
+        except FileNotFoundError as absent:
+            problem = Problem(self.place, f"{absent.filename} is missing", _REGENERATE)
+            return [Outcome(self.name, failures=(problem,))]
         except Mismatch as mismatch:
             return [self._failed("spec", str(mismatch))]
         except Exception as caught:
