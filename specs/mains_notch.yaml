@@ -6,4 +6,3 @@ tf: (s^2 + w^2) / (s^2 + w/Q*s + w^2)
 method: tustin
 prewarp: w
 dt: 1e-3
-targets: [numba]
