@@ -7,10 +7,12 @@ from dataclasses import dataclass, replace
 from typing import Protocol
 
 import sympy
-from flint import ctx, fmpq
+from flint import ctx, fmpq, fmpq_poly
 
 from .polynomials import Polynomial
 from .scalars import BITS, ONE, ZERO, Scalar, factors, from_sympy, is_zero, shorten, to_sympy
+
+_CROWD = 30
 
 
 class Values(Protocol):
@@ -117,8 +119,11 @@ def _numeric(factor: Polynomial) -> tuple[Root, ...]:
         if (square := factor[0] - centre**2) > 0:
             imag = _rational_square_root(square)
             return (replace(_root(centre, imag), factor=factor),)
-    with ctx.workprec(BITS + 64):
-        found = [root for root, _ in factor.as_flint().complex_roots() if not root.imag < 0]
+    # Many roots that crowd far from the origin take minutes to isolate, and a second about their own centre.
+    centre = shorten(-factor[factor.degree - 1] / factor.degree, 16) if factor.degree > _CROWD else ZERO
+    with ctx.workprec(BITS + (BITS if centre else 64)):
+        shifted = factor.as_flint()(fmpq_poly([centre, 1]))
+        found = [root + centre for root, _ in shifted.complex_roots() if not root.imag < 0]
     return tuple(_root(*(ZERO if v.contains(0) else shorten(v) for v in (root.real, root.imag))) for root in found)
 
 
