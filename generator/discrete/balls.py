@@ -6,6 +6,7 @@ from contextlib import suppress
 
 import numpy as np
 from flint import arb, arb_mat, ctx, fmpq
+from numpy.typing import NDArray
 
 from ..algebra import matrices as mx
 from ..algebra.matrices import Matrix
@@ -33,7 +34,24 @@ def nearest(value: Scalar) -> float:
 
 
 def expm1(M: Matrix) -> Matrix:
-    return mx.from_flint(mx.to_flint(M, arb_mat).exp()) - mx.identity(len(M))
+    # flint bounds every entry's error by the matrix's norm, which a badly scaled matrix would make useless.
+    scale = mx.matrix((fmpq(2) ** int(power) for power in _balancing_powers(M)), len(M), 1)
+    E = mx.from_flint(mx.to_flint(M / scale * scale.T, arb_mat).exp())
+    return (E - mx.identity(len(M))) * scale / scale.T
+
+
+def _balancing_powers(M: Matrix) -> NDArray[np.float64]:
+    """Of two, that make each row about as large as its column. They change only the speed, not the result."""
+    with np.errstate(divide="ignore"):
+        sizes = np.log2(mx.mapped(lambda value: min(float(abs(arb(value))), 1e300), M).astype(np.float64))
+    np.fill_diagonal(sizes, -np.inf)
+    powers = np.zeros(len(M))
+    for _ in range(8):
+        for k in range(len(M)):
+            row, column = (sizes[k] + powers).max(), (sizes[:, k] - powers).max()
+            if np.isfinite(row) and np.isfinite(column):
+                powers[k] = round((row - column) / 2)
+    return powers
 
 
 def solve(M: Matrix, R: Matrix) -> Matrix:

@@ -23,7 +23,7 @@ from .combinations import Equations, Sample, State
 from .holds import hold, impulse
 from .matched import matched
 from .recurrence import Coefficients, Recurrence, Tuning
-from .steady import equilibrium
+from .steady import equilibrium, exact_equilibrium
 from .substitutions import as_written, substitute
 from .tuning import TracedArithmetic
 from .wiring import SingularLoop, Wiring, wire
@@ -120,7 +120,8 @@ def _coefficients(
 ) -> Coefficients:
     inputs, states = model.spec.system.inputs, list(equations.increments)
     n, m = len(states), len(inputs)
-    steady, balance = equilibrium(wiring, n, m, arithmetic)
+    steady = exact_equilibrium(realization.parts[0], inputs, wiring.lines) if len(realization.parts) == 1 else None
+    steady, balance = equilibrium(wiring, n, m, arithmetic) if steady is None else (steady, mx.zeros(0, m))
     start = mx.zeros(len(steady), 1 + m)
     for row, state in enumerate(states):
         start[row, 1:] = [equations.start.get(state, {}).get(Sample(name), ZERO) for name in inputs]

@@ -1,12 +1,33 @@
 """The equilibrium of a recurrence under a constant input."""
 
+from collections.abc import Sequence
+
 import numpy as np
+from flint import fmpq
 
 from ..algebra import matrices as mx
 from ..algebra.matrices import Matrix
+from ..systems.parts import Part
 from . import balls
 from .arithmetic import Arithmetic
+from .recurrence import Line
 from .wiring import Wiring
+
+
+def exact_equilibrium(part: Part, inputs: Sequence[str], lines: Sequence[Line]) -> Matrix | None:
+    """`steady` for a lone, regular part under zoh, whose states are the continuous ones.
+
+    Many of them rest at exactly zero, which balls could confirm only at ten times the precision.
+    """
+    system, ports = part.system, part.inputs
+    if not part.method or part.method.name != "zoh" or part.has_inner_delay or not mx.is_numeric(system.A, system.B):
+        return None
+    feeds = mx.matrix((fmpq(int(port.signal == name)) for port in ports for name in inputs), len(ports), len(inputs))
+    try:
+        states = mx.solve(-system.A, mx.multiply(system.B, feeds))
+    except ZeroDivisionError:
+        return None
+    return np.vstack([states, mx.identity(len(inputs))[[line.source for line in lines]]])
 
 
 def equilibrium(wiring: Wiring, states: int, inputs: int, arithmetic: Arithmetic) -> tuple[Matrix, Matrix]:

@@ -8,7 +8,7 @@ from ..errors import error
 from ..spec.syntax import Expression
 from ..spec.types import Coefficients, Entry, ZerosPolesGain
 from .operators import Evaluator, Quotient
-from .scope import Scope
+from .scope import Scope, is_gaussian
 
 
 def evaluate_entry(entry: Entry, scope: Scope, *, discrete: bool) -> dict[Scalar, Quotient]:
@@ -54,6 +54,8 @@ def _from_roots(nodes: tuple[Expression, ...], scope: Scope) -> Polynomial:
 
 def _parts(node: Expression, scope: Scope) -> tuple[sympy.Expr, sympy.Expr]:
     value = scope.numeric.complex(node)
+    if is_gaussian(value):
+        return value.coeff(sympy.I, 0), value.coeff(sympy.I)
     value = value.xreplace({symbol: to_sympy(scope.nominal(atom(symbol))) for symbol in value.free_symbols})
     return value.evalf(BITS // 3, chop=False).as_real_imag()
 

@@ -171,9 +171,14 @@ def _bits(value: sympy.Expr) -> int:
     return max(int(rational.p).bit_length(), int(rational.q).bit_length()) if rational.is_Rational else 0
 
 
+def is_gaussian(value: sympy.Expr) -> bool:
+    """Whether it is written as a rational plus a rational times j."""
+    return all(term.as_coeff_Mul(rational=True)[1] in (sympy.S.One, sympy.I) for term in sympy.Add.make_args(value))
+
+
 def checked(value: sympy.Expr, place: Place) -> sympy.Expr:
     """The value, if it is finite and of a size that exact arithmetic can hold."""
-    if value.is_Rational:
+    if value.is_Rational or is_gaussian(value):
         return _short(value, place)
     if value.has(sympy.zoo, sympy.nan, sympy.oo, -sympy.oo):
         raise error(place, "this has no finite value", "Check the arguments of its functions and powers.")
