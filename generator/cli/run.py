@@ -1,0 +1,150 @@
+import os
+import sys
+from collections.abc import Callable, Generator, Iterator
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from ..errors import error
+from .progress import with_progress
+from .simulating import Assignments, SpecFile, compiled, note, reading
+
+if TYPE_CHECKING:
+    from ..codegen.design import Design
+    from ..signals import Chunk, ReadOptions, Source
+    from ..simulation import Simulation
+    from ..spec import Spec
+
+# The chunks of an input, and the share of it that has passed with a given one.
+Feed = tuple[Generator["Chunk"], Callable[["Chunk"], float]]
+
+Signal = Annotated[str, typer.Option("--input", "-i", metavar="step|impulse|ramp|sine:HZ|FILE", help="The input.")]
+Duration = Annotated[
+    float | None, typer.Option(metavar="T", help="In seconds.", show_default="the whole response, or the whole file")
+]
+Drive = Annotated[
+    list[str] | None,
+    typer.Option(metavar="INPUT", help="An input that a built-in signal drives. Repeatable.", show_default="all"),
+]
+Table = Annotated[
+    Path | None, typer.Option("--output", "-o", metavar="FILE", help="CSV or .npy.", show_default="standard output")
+]
+Picture = Annotated[Path | None, typer.Option(metavar="FILE", help="Also draw the run, as PNG, SVG or PDF.")]
+Columns = Annotated[
+    list[str] | None,
+    typer.Option(metavar="NAME=COLUMN", help="Read an input, or t, from this header or column number. Repeatable."),
+]
+Decimal = Annotated[Literal["point", "comma"] | None, typer.Option(help="The file's decimal mark.")]
+TimeUnit = Annotated[str | None, typer.Option(metavar="UNIT", help="The unit of the file's times, such as ms.")]
+DateOrder = Annotated[Literal["dmy", "mdy"] | None, typer.Option(help="How to read the date 01/02/2024.")]
+MaxGap = Annotated[float | None, typer.Option(metavar="SECONDS", help="The longest step allowed between two rows.")]
+
+
+def run(
+    path: SpecFile,
+    signal: Signal = "step",
+    duration: Duration = None,
+    drive: Drive = None,
+    assignments: Assignments = None,
+    output: Table = None,
+    plot: Picture = None,
+    column: Columns = None,
+    decimal: Decimal = None,
+    time_unit: TimeUnit = None,
+    date_order: DateOrder = None,
+    max_gap: MaxGap = None,
+) -> None:
+    """Simulate a spec. The table has the columns t, the inputs and the outputs.
+
+    Example: ltigen run specs/dc_motor.yaml --input sine:2 --set J=0.02 -o speed.csv --plot speed.png
+    """
+    from ..plots.files import check_picture
+    from ..signals import ReadOptions, parse_columns, parse_source
+
+    source = parse_source(signal)
+    options = ReadOptions(parse_columns(column or []), decimal, time_unit, date_order, max_gap)
+    if source and options != ReadOptions():
+        remedy = "Leave out --column, --decimal, --time-unit, --date-order and --max-gap, or give --input a file."
+        raise error(None, f"{signal} is a built-in signal, so there is no file to read", remedy)
+    if drive and not source:
+        raise error(None, "--drive applies to built-in signals, not to a file", "Use --column NAME=COLUMN.")
+    _check_distinct({"SPEC": path, "--input": None if source else Path(signal), "-o": output, "--plot": plot})
+    if plot:
+        check_picture(plot)
+    with reading(path, assignments) as spec:
+        simulation = compiled(spec)
+        if source:
+            feed = _built_in(spec, simulation.design, source, drive or [], duration)
+        else:
+            feed = _recorded(spec, simulation.design, Path(signal), options, duration)
+    _write(simulation, feed, output, plot, signal)
+
+
+def _check_distinct(files: dict[str, Path | None]) -> None:
+    flags: dict[Path, str] = {}
+    for flag, file in files.items():
+        if file and (first := flags.setdefault(Path(os.path.realpath(file)), flag)) != flag:
+            raise error(None, f"{first} and {flag} are the same file, {file}", f"Give {flag} another name.")
+
+
+def _built_in(spec: "Spec", design: "Design", source: "Source", drive: list[str], duration: float | None) -> Feed:
+    from ..stimulus import default_duration, driving, positions
+    from ..systems.model import Model
+
+    behaviour, inputs = Model(spec).behaviour(), spec.system.inputs
+    driven = positions(drive, inputs, "--drive")
+    end = default_duration(behaviour, source, note) if duration is None else duration
+    chunks = driving(source, behaviour, driven, end)
+    if len(inputs) > 1 and not drive:
+        note(f"the {source.kind} drives all {len(inputs)} inputs at once. Choose one as in --drive {inputs[0]}.")
+    if source.kind == "impulse" and design.recurrence.nominal.start[:, 1:].any():
+        note("under foh the run starts at the top of the pulse, so the model sees half of its unit area")
+    return chunks, lambda chunk: chunk.t[-1] / end if end else 1.0
+
+
+def _recorded(spec: "Spec", design: "Design", file: Path, options: "ReadOptions", duration: float | None) -> Feed:
+    from ..signals import Recording
+
+    recording = Recording(file, spec.system.inputs, design.recurrence.nominal.dt, options)
+
+    def chunks() -> Generator["Chunk"]:
+        try:
+            yield from recording.chunks(duration)
+        finally:  # How the file was read may explain an error, too.
+            for text in recording.notes:
+                note(text)
+
+    def done(chunk: "Chunk") -> float:
+        return max(recording.bytes_done / recording.bytes_total, chunk.t[-1] / duration if duration else 0.0)
+
+    return chunks(), done
+
+
+def _write(simulation: "Simulation", feed: Feed, output: Path | None, plot: Path | None, signal: str) -> None:
+    import numpy as np
+
+    from ..plots.envelope import Envelopes
+    from ..signals import write_table
+
+    design = simulation.design
+    names = ["t", *(port.name for port in design.inputs + design.outputs)]
+    envelopes = Envelopes(len(names) - 1)
+    # Rows that scroll past on the terminal would tear the bar.
+    chunks = feed[0] if output is None and sys.stdout.isatty() else with_progress(*feed)
+
+    def blocks() -> Iterator[np.ndarray]:
+        for chunk, y in simulation.run(chunks, note):
+            block = np.column_stack([chunk.t, chunk.u, y])
+            if plot:
+                envelopes.add(block[:, 1:])
+            yield block
+
+    with closing(chunks):
+        write_table(output, names, blocks())
+    if plot:
+        from ..plots.files import save
+        from ..plots.run import run_figure
+
+        save(run_figure(design, envelopes, signal), plot, note)

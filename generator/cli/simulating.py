@@ -1,0 +1,53 @@
+"""What `run` and `plot` share."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ..errors import Problem, SpecError
+from .assignments import split_assignments
+from .common import report
+
+if TYPE_CHECKING:
+    from ..simulation import Simulation
+    from ..spec import Spec
+
+SpecFile = Annotated[Path, typer.Argument(metavar="SPEC", help="A spec file.")]
+Assignments = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="NAME=VALUE", help="Replace a parameter's value, or dt. Repeatable."),
+]
+
+
+def note(text: str) -> None:
+    typer.echo(f"note: {text}", err=True)
+
+
+@contextmanager
+def reading(path: Path, assignments: list[str] | None) -> Iterator["Spec"]:
+    """The spec with the values of --set. An error that lies in one of those is placed at the flag."""
+    from ..spec import read_spec
+
+    def placed(problem: Problem) -> Problem:
+        if problem.place is None or problem.place.file != "<spec>":
+            return problem
+        return replace(problem, place=replace(problem.place, file="--set"))
+
+    values = split_assignments(assignments or [])
+    try:
+        yield read_spec(path, {"parameters": values} if values else {})
+    except SpecError as caught:
+        raise SpecError(*map(placed, caught.problems)) from None
+
+
+def compiled(spec: "Spec") -> "Simulation":
+    from ..pipeline import design_of
+    from ..simulation import Simulation
+
+    design, warnings = design_of(spec)
+    report(warnings, "warning")
+    return Simulation(design)

@@ -1,0 +1,77 @@
+"""The numbers on a sheet, channel by channel."""
+
+import cmath
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..simulation import Simulation
+from ..stimulus import default_duration
+from ..systems.behaviour import Behaviour
+from ..systems.model import Model
+from ..verify.horizon import longest_lag
+from ..verify.response import entries
+from .bode import Bode, bode, frequencies
+from .gains import DiscreteGains, continuous_gain
+from .pole_zero import PoleZeroMap, pole_zero_map, recurrence_transfer
+from .steps import STEP, Analytic, Simulated, continuous_behaviour, step_responses
+
+Channel = tuple[int, int]  # an output and an input
+
+
+@dataclass(frozen=True)
+class ChannelAnalysis:
+    channel: Channel
+    analytic: Analytic
+    simulated: Simulated
+    bode: dict[str, Bode]  # "continuous", where the model has that, and "discrete"
+    lowest_frequency: float
+    roots: PoleZeroMap | None
+
+
+def analyse(
+    model: Model,
+    simulation: Simulation,
+    channels: Sequence[Channel],
+    duration: float | None,
+    note: Callable[[str], None],
+) -> list[ChannelAnalysis]:
+    behaviour, continuous, recurrence = model.behaviour(), continuous_behaviour(model), simulation.design.recurrence
+    duration = default_duration(behaviour, STEP, note) if duration is None else duration
+    sources = {source for _, source in channels}
+    analytic, simulated = step_responses(simulation, behaviour, continuous, sources, duration, note)
+
+    transfer = recurrence_transfer(recurrence) if model.is_hybrid else model.transfer
+    maps = {(i, j): pole_zero_map(transfer[i][j], "s" if continuous else "z") for i, j in channels} if transfer else {}
+    corners = _corners(behaviour, _reliable(behaviour, maps.values()) if model.is_hybrid else maps.values())
+    grid, discrete = frequencies(list(corners), math.pi / recurrence.nominal.dt), DiscreteGains(recurrence)
+
+    def curves(i: int, j: int) -> dict[str, Bode]:
+        gains = {"continuous": continuous_gain(model.transfer[i][j])} if continuous else {}
+        return {name: bode(gain, grid) for name, gain in (gains | {"discrete": discrete.entry(i, j)}).items()}
+
+    found = [
+        ChannelAnalysis((i, j), analytic, simulated[j], curves(i, j), grid[0], maps.get((i, j))) for i, j in channels
+    ]
+    if lost := [w for item in found for curve in item.bode.values() for w in curve.frequency[np.isnan(curve.phase)]]:
+        note(f"a phase curve ends at {min(lost):.3g} rad/s: above that it ripples too fast, or is lost in rounding")
+    return found
+
+
+def _reliable(behaviour: Behaviour, maps: Iterable[PoleZeroMap]) -> list[PoleZeroMap]:
+    """A recurrence's poles, and its blocks' roots. Rounding can move its zeros off z = 1, to a corner that is none."""
+    blocks = (pole_zero_map(entry, "s" if method else "z") for entry, method in entries(behaviour))
+    return [*(replace(found, zeros=[]) for found in maps), *blocks]
+
+
+def _corners(behaviour: Behaviour, maps: Iterable[PoleZeroMap]) -> Iterator[float]:
+    """The frequencies at which a Bode plot bends."""
+    dt = float(behaviour.dt)
+    if lag := longest_lag(behaviour):
+        yield 1 / (lag * dt)
+    for found in maps:
+        for root, _ in found.poles + found.zeros:
+            if root:
+                yield abs(root if found.variable == "s" else cmath.log(root) / dt)

@@ -1,0 +1,47 @@
+"""Pictures as files."""
+
+import importlib
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ..atomic import replacing
+from ..errors import error
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+# With no date in it, the same picture is the same file.
+_METADATA: dict[str, dict[str, Any]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+_UNWRITABLE = "Name a file in a folder that exists, can be written to and has room."
+
+
+def check_picture(path: Path) -> None:
+    """Refuse, before any long work, a picture that could not be saved."""
+    if _format(path) not in _METADATA:
+        raise error(None, f"cannot tell the format of the picture {path}", "End its name in .png, .svg or .pdf.")
+    if path.is_dir() or not path.parent.is_dir():
+        raise error(None, f"cannot write {path}", _UNWRITABLE)
+    try:
+        importlib.import_module("matplotlib")
+    except ImportError:
+        remedy = "Install the `plot` extra: pip install 'ltigen[plot]'"
+        raise error(None, "pictures need matplotlib, which is not installed", remedy) from None
+
+
+def save(figure: "Figure", path: Path, note: Callable[[str], None]) -> None:
+    from .style import styled
+
+    try:
+        with styled(), warnings.catch_warnings(record=True, action="always") as caught, replacing(path) as stream:
+            figure.savefig(stream, format=_format(path), metadata=_METADATA[_format(path)])
+    except OSError as failure:
+        raise error(None, f"cannot write {path}: {failure.strerror}", _UNWRITABLE) from None
+    # Such as a letter that the font lacks; each comes once for every pass of the layout.
+    for message in dict.fromkeys(str(warning.message) for warning in caught):
+        note(message)
+
+
+def _format(path: Path) -> str:
+    return path.suffix[1:].lower()

@@ -1,0 +1,33 @@
+"""The picture of a run: each input and output against time."""
+
+import math
+
+from matplotlib.figure import Figure
+
+from ..codegen.design import Design
+from .envelope import Envelopes
+from .style import BLUE, GREY, entitle, label, label_y, sample_marker, styled, time_limits
+
+_MOST_ROWS = 8  # more signals go on in further columns
+
+
+def run_figure(design: Design, envelopes: Envelopes, signal: str) -> Figure:
+    """`envelopes` has the inputs, then the outputs. `signal` names the input."""
+    ports, dt = design.inputs + design.outputs, design.recurrence.nominal.dt
+    columns = math.ceil(math.sqrt(len(ports) / _MOST_ROWS))
+    rows = math.ceil(len(ports) / columns)
+    with styled():
+        figure = Figure(figsize=(4 + 5 * columns, 1 + 1.9 * rows))
+        entitle(figure, design, f"response to {signal}, dt = {dt:.6g} s")
+        for index, port in enumerate(ports):
+            column, row = divmod(index, rows)
+            axes = figure.add_subplot(rows, columns, row * columns + column + 1)
+            color = GREY if index < len(design.inputs) else BLUE
+            marker = sample_marker(envelopes.length)
+            axes.plot(envelopes.samples[index] * dt, envelopes.values[index], color=color, marker=marker)
+            axes.set_xlim(*time_limits(envelopes.length, dt))
+            label_y(axes, label(port))
+            if row == rows - 1 or index == len(ports) - 1:
+                axes.set_xlabel("time [s]")
+        figure.align_ylabels()
+    return figure

@@ -1,0 +1,68 @@
+"""One sheet on a model. Each channel has a row: step response, Bode plot, and poles and zeros."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from matplotlib.figure import Figure, SubFigure
+
+from ..codegen.design import Design
+from ..simulation import Simulation
+from ..spec.types import Spec, System
+from ..stimulus import positions
+from ..systems.model import Model
+from .analysis import Channel, ChannelAnalysis, analyse
+from .panels import draw_bode, draw_step, gain_label
+from .plane import draw_map
+from .style import entitle, label, label_y, printable, styled
+
+_MOST_CHANNELS = 16
+
+
+def choose_channels(
+    system: System, inputs: Sequence[str], outputs: Sequence[str], note: Callable[[str], None]
+) -> list[Channel]:
+    """Input by input. To name none is to choose all."""
+    sources, sinks = positions(inputs, system.inputs, "--from"), positions(outputs, system.outputs, "--to")
+    channels = [(output, source) for source in sources for output in sinks]
+    if len(channels) > _MOST_CHANNELS:
+        note(f"the sheet has the first {_MOST_CHANNELS} of {len(channels)} channels. Choose with --from and --to.")
+    return channels[:_MOST_CHANNELS]
+
+
+def sheet(
+    spec: Spec, simulation: Simulation, channels: Sequence[Channel], duration: float | None, note: Callable[[str], None]
+) -> Figure:
+    """The spec must start at rest."""
+    model, design = Model(spec), simulation.design
+    analyses = analyse(model, simulation, channels, duration, note)
+    with styled():
+        figure = Figure(figsize=(13, 0.6 + (5 if len(channels) == 1 else 4.4) * len(channels)))
+        entitle(figure, design, _sampling(model, design.recurrence.nominal.dt))
+        rows = figure.subfigures(len(channels), squeeze=False)[:, 0]
+        for row, analysis in zip(rows, analyses, strict=True):
+            _draw_row(row, design, analysis)
+    return figure
+
+
+def _sampling(model: Model, dt: float) -> str:
+    kind = f"discretized by {model.method.name}" if model.method else "discrete"
+    return f"{kind}{', with digital blocks' * model.is_hybrid}, dt = {dt:.6g} s"
+
+
+def _draw_row(row: SubFigure, design: Design, analysis: ChannelAnalysis) -> None:
+    output, source = design.outputs[analysis.channel[0]], design.inputs[analysis.channel[1]]
+    dt, is_single = design.recurrence.nominal.dt, len(design.inputs) == len(design.outputs) == 1
+    row.suptitle(printable(f"{label(source)} → {label(output)}", 120), parse_math=False, fontweight="bold")
+    layout = [["step", "magnitude", "map"], ["difference", "phase", "map"]]
+    axes = row.subplot_mosaic(layout, width_ratios=[5, 5, 4], height_ratios=[5, 3])  # type: ignore[arg-type]
+    for upper, lower in (("step", "difference"), ("magnitude", "phase")):
+        axes[lower].sharex(axes[upper])
+        axes[upper].tick_params(labelbottom=False)
+    draw_step(axes["step"], axes["difference"], analysis.analytic, analysis.simulated, analysis.channel, dt)
+    limits = (analysis.lowest_frequency, math.pi / dt)
+    draw_bode(axes["magnitude"], axes["phase"], analysis.bode, limits, bool(design.recurrence.lines))
+    draw_map(axes["map"], analysis.roots, "Poles and zeros" if is_single else "Poles and zeros of this channel alone")
+    label_y(axes["step"], label(output))
+    label_y(axes["difference"], label(replace(output, name="difference")))
+    label_y(axes["magnitude"], *gain_label(output, source))

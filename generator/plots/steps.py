@@ -1,0 +1,101 @@
+"""Step responses, simulated and analytic."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..signals import Chunk, Source
+from ..signals.grid import Floats, sample_count
+from ..simulation import Simulation
+from ..stimulus import driving
+from ..systems.behaviour import Behaviour
+from ..systems.model import Model
+from ..verify.horizon import onsets, reach
+from ..verify.response import continuous_step_response, step_response
+from .envelope import LARGEST, Envelopes, Integers
+
+STEP = Source("step")
+
+_POINTS = 1000  # on an analytic curve
+
+
+@dataclass(frozen=True)
+class Analytic:
+    """The response at `times`, as (times, outputs, inputs). The times at the indices `on_grid` are the `samples`."""
+
+    is_continuous: bool
+    times: Floats
+    values: Floats
+    samples: Integers
+    on_grid: Integers
+
+
+@dataclass(frozen=True)
+class Simulated:
+    """The response to a step on one input. `difference` is from the analytic one, at its samples."""
+
+    envelopes: Envelopes
+    difference: Floats
+
+
+def continuous_behaviour(model: Model) -> Behaviour | None:
+    """The model as one transfer matrix in s. None if it is discrete, or has digital blocks."""
+    if model.discrete or model.is_hybrid:
+        return None
+    return Model(replace(model.spec, system=replace(model.spec.system, method=None))).behaviour()
+
+
+def step_responses(
+    simulation: Simulation,
+    behaviour: Behaviour,
+    continuous: Behaviour | None,
+    sources: Iterable[int],
+    duration: float,
+    note: Callable[[str], None],
+) -> tuple[Analytic, dict[int, Simulated]]:
+    """The simulated ones are keyed by the input that steps."""
+    signals = {source: driving(STEP, behaviour, [source], duration) for source in sources}
+    length = sample_count(duration, simulation.design.recurrence.nominal.dt)
+    analytic = _analytic(behaviour, continuous, length)
+    if analytic.samples[-1] < length - 1:
+        note(f"the analytic response is known only up to t = {analytic.times[-1]:.3g} s")
+    runs = {source: simulation.run(signal, note) for source, signal in signals.items()}
+    return analytic, {source: _simulated(run, analytic, source) for source, run in runs.items()}
+
+
+def _analytic(behaviour: Behaviour, continuous: Behaviour | None, length: int) -> Analytic:
+    """Before discretization where the model has such a response, and else after it."""
+    if continuous is not None:
+        length_in_reach = min(length, reach(continuous))
+        samples = _spread(continuous, length_in_reach)
+        parts = max(1, _POINTS // length_in_reach)  # A short response is drawn between its samples too.
+        ticks = samples if parts == 1 else np.arange(samples[-1] * parts + 1)
+        values = continuous_step_response(continuous, [int(tick) * behaviour.dt / parts for tick in ticks])
+        if values is not None:
+            times = ticks.astype(np.float64) * float(behaviour.dt / parts)
+            return Analytic(True, times, _drawable(values), samples, np.searchsorted(ticks, samples * parts))
+    samples = _spread(behaviour, min(length, reach(behaviour)))
+    values = _drawable(step_response(behaviour, samples))
+    return Analytic(False, samples.astype(np.float64) * float(behaviour.dt), values, samples, np.arange(len(samples)))
+
+
+def _simulated(run: Iterable[tuple[Chunk, Floats]], analytic: Analytic, source: int) -> Simulated:
+    envelopes, picked = Envelopes(analytic.values.shape[1]), []
+    for _, y in run:
+        rows = analytic.samples - envelopes.length
+        picked.append(y[rows[(rows >= 0) & (rows < len(y))]])
+        envelopes.add(y)
+    return Simulated(envelopes, _drawable(np.concatenate(picked)) - analytic.values[analytic.on_grid, :, source])
+
+
+def _spread(behaviour: Behaviour, length: int) -> Integers:
+    """Samples at even steps, and closer together after each dead time, where the fast modes show."""
+    early = np.geomspace(1, length, 60).astype(np.int64) - 2
+    even = np.linspace(0, length - 1, _POINTS).round().astype(np.int64)
+    samples = np.unique(np.concatenate([even, *(onset + early for onset in onsets(behaviour))]))
+    return samples[(samples >= 0) & (samples < length)]
+
+
+def _drawable(values: Floats) -> Floats:
+    return np.where(np.abs(values) < LARGEST, values, np.nan)
