@@ -1,5 +1,6 @@
 """A pool on a Dask cluster. All the code that a task needs travels with it, so workers need no ltigen."""
 
+import logging
 import pickle
 import sys
 import time
@@ -8,6 +9,7 @@ from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from functools import lru_cache, partial
 from typing import Any
+from uuid import uuid4
 
 from .. import loading
 from ..discrete import stability
@@ -16,7 +18,6 @@ from . import job, kernel, pool
 from .pool import Pool, Task
 
 _CONNECT_SECONDS = 5
-_ADDRESS_REMEDY = "Give the address that `dask scheduler` prints, as in tcp://HOST:8786, and check that it is running."
 
 
 @contextmanager
@@ -30,7 +31,7 @@ def cluster_pool(address: str, note: Callable[[str], None]) -> Iterator[Pool]:
 
         def submit(task: Task) -> Callable[[], Any]:
             with _failures(address):
-                future = client.submit(_ByValue(partial(_on_worker, task)), pure=False)
+                future = client.submit(_ByValue(partial(_on_worker, task)), key=f"ltigen-sweep-{uuid4().hex}")
             return _failures(address)(future.result)
 
         if not threads(0):
@@ -42,14 +43,18 @@ def cluster_pool(address: str, note: Callable[[str], None]) -> Iterator[Pool]:
 def _connect(address: str) -> Any:
     try:
         from distributed import Client
+        from distributed.comm import get_address_host_port
     except ImportError:
         raise error(None, "--scheduler needs dask.distributed", "Install it: pip install 'ltigen[cluster]'") from None
-    if not address.strip():
-        raise error(None, "--scheduler is empty", _ADDRESS_REMEDY)
+    # It would log tracebacks of the failures that are reported here in words.
+    for name in ("distributed", "distributed.client"):
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
+        get_address_host_port(address)  # A client that fails on a malformed address hangs when it is closed.
         return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as caught:
-        raise error(None, f"cannot reach a Dask scheduler at {address}: {caught}", _ADDRESS_REMEDY) from None
+        remedy = "Give the address that `dask scheduler` prints, as in tcp://HOST:8786, and check that it is running."
+        raise error(None, f"cannot reach a Dask scheduler at {address}: {caught}", remedy) from None
 
 
 @contextmanager

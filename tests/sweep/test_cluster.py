@@ -80,6 +80,11 @@ def test_an_unreachable_scheduler_is_a_quick_error(second_order, tmp_path):
     assert not (tmp_path / "out.csv").exists()
 
 
+def test_a_malformed_address_is_refused(second_order):
+    pytest.importorskip("distributed")
+    assert "unknown address scheme" in second_order.refusal("--scheduler", "tpc://127.0.0.1")
+
+
 def test_the_missing_extra_is_named(second_order, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     assert "ltigen[cluster]" in second_order.refusal("--scheduler", "unused")

@@ -75,6 +75,12 @@ def test_a_short_duration_gives_no_false_times(second_order):
     assert second_order.table("--duration", whole.settling_time[0]).equals(whole)
 
 
+def test_a_run_too_slow_to_follow_is_reported(second_order, monkeypatch):
+    monkeypatch.setattr("ltigen.sweep.job.LONGEST", 10_000)
+    assert second_order.table(wn="0.01,2").settling_time.isna().tolist() == [True, False]
+    assert "1 stable run did not come to rest" in second_order(wn="0.01,2").stderr
+
+
 def test_a_refused_value_names_its_run_before_any_row(second_order):
     message = second_order.refusal(zeta="0:30:3001")
     assert "run 2001 (K = 1, wn = 2, zeta = 20.01, dt = 0.01): zeta is above its max, 20" in message
@@ -102,7 +108,8 @@ def test_channels_of_a_loop_with_swept_dead_time_and_derived_dt(sweep_of):
     assert "Choose from `r`, `d`" in sweep.refusal("--from", "y")
 
 
-def test_a_late_echo_is_waited_for(sweep_of):
+def test_a_late_echo_is_waited_for(sweep_of, monkeypatch):
+    monkeypatch.setattr("numba.config.DISABLE_JIT", True)  # quicker than compiling, for three runs
     text = "{parameters: {peak: 1}, tf: (1 + peak*e^(-5000s))*(1 + e^(-s) + e^(-2s) + e^(-3s))/4, dt: 1}"
     table = sweep_of(text, peak="-0.5,0.01,1.5").table()
     assert table["parameter.peak"].tolist() == [-0.5, 0.01, 1.5]
