@@ -11,7 +11,7 @@ def describe(design: Design, kernel: Kernel) -> list[str]:
     """Escaped lines, of which the first is the title."""
     tunable = kernel.program.names if kernel.program else ()
     sections = [
-        docstring_lines(design.description.strip() or f"The model {design.name}."),
+        docstring_lines(design.description.strip() or "A linear time-invariant model."),
         docstring_lines(design.text, INDENT, INDENT) if design.text.strip() else [],
         [line for sentence in design.summary for line in docstring_lines(sentence)],
         _section("Inputs", [_quantity(signal) for signal in design.inputs]),
