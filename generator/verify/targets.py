@@ -1,5 +1,6 @@
 """Each target's files on disk, loaded and ready to run."""
 
+import hashlib
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -26,7 +27,10 @@ class Target:
 
 
 def _load_numba(path: Path, design: Design) -> Any:
-    module = import_text(path.read_text(encoding="utf-8"), design.name, path)
+    text = path.read_text(encoding="utf-8")
+    module = import_text(text, design.name, path)
+    # Modules with one fingerprint share compiled constants within a process, and an edited file keeps its old one.
+    vars(module)["FINGERPRINT"] = hashlib.sha256(text.encode()).hexdigest()[:16]
     if differences := list(_differences(module, design)):
         raise Mismatch("has " + ", and ".join(differences))
     return module

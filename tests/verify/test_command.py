@@ -62,6 +62,8 @@ def test_a_fresh_module_passes_and_nothing_is_written():
 )
 def test_one_altered_coefficient_fails(after, function):
     generate("tf: (s + 1/7)/(s^2 + 3*s + 2)\nform: controllable\ndt: 0.01\n")
+    if function == "simulate":  # a run of the intact module must leave nothing behind that hides the edit
+        assert ltigen("verify").exit_code == 0
     alter(MODULE, after)
     result = ltigen("verify")
     assert result.exit_code == 1
