@@ -5,7 +5,8 @@ from .codegen.design import Design, Quantity
 from .discrete.recurrence import Recurrence
 from .errors import Problem
 from .spec.types import Diagram, Matrices
-from .systems.model import Model, Realization
+from .systems.assembly import Realization
+from .systems.model import Model
 from .systems.parts import HOLDS, Part
 from .verify.estimate import approximation_error
 

@@ -12,8 +12,9 @@ from ..algebra import matrices as mx
 from ..algebra.matrices import Matrix
 from ..algebra.scalars import ZERO, nearest_float
 from ..errors import error
+from ..systems.assembly import Realization
 from ..systems.joining import singular_loop
-from ..systems.model import Model, Realization
+from ..systems.model import Model
 from ..systems.network import Network
 from ..systems.parts import HOLDS, Part
 from ..systems.sampling import PI, check_method
@@ -35,7 +36,7 @@ def discretize(model: Model, realization: Realization) -> Recurrence:
     for part in realization.parts:
         check_method(part, model.scope)
         _check_scale(part, model)
-    initial = model.initial_state(realization)
+    initial = model.start.state(realization)
     try:
         for precision in balls.PRECISIONS:
             # The constants of a traced program are rounded only once, so they start with bits to spare.

@@ -15,9 +15,10 @@ from ..algebra.roots import NoClosedForm
 from ..algebra.scalars import BITS, ONE, ZERO, Ratio, Scalar, denominator, gcd, nearest_float, to_sympy
 from ..errors import Problem, error
 from ..spec.types import Spec
+from ..systems.assembly import Realization
 from ..systems.dynamics import Dynamics
 from ..systems.forms.choice import FROM_RESIDUES
-from ..systems.model import Model, Realization
+from ..systems.model import Model
 from ..systems.transfer import Term, Transfer
 
 _FROM_ROOTS = (*FROM_RESIDUES, "cascade")

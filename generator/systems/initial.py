@@ -1,25 +1,80 @@
 """Initial conditions. They are met in one exact realization and then carried over, so every form agrees."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ..algebra import matrices as mx
 from ..algebra.matrices import Matrix
 from ..algebra.scalars import ZERO
 from ..errors import Place, error
-from ..spec.types import InitialOutputs, InitialState
+from ..spec.types import InitialOutputs, InitialState, Matrices
+from .assembly import Realization, exact_state_space
+from .dynamics import Dynamics
+from .forms.conditioning import Setting
+from .network import Network
 from .scope import Scope
 from .state_space import StateSpace
 from .transfer import Transfer
 
 
-def given_state(initial: InitialState, system: StateSpace, scope: Scope) -> Matrix:
+class Start:
+    """The state that a model starts from, unless that is an equilibrium."""
+
+    def __init__(self, structure: Network | Dynamics, setting: Setting) -> None:
+        self.structure, self.setting, self.spec = structure, setting, setting.scope.spec
+        is_ss = isinstance(self.spec.system.body, Matrices)
+        self.written = structure.natural if is_ss and isinstance(structure, Dynamics) else None
+
+    def state(self, realization: Realization) -> Matrix:
+        """Of the first part, as a column."""
+        known = self._known(lambda: realization)
+        if known is None:
+            return mx.zeros(realization.parts[0].system.order, 1)
+        (source, state), place = known, self.spec.place("initial")
+        if self.written and self.spec.system.minimal:
+            smaller = self._whole(exact_state_space(self.structure, self.setting))
+            source, state = smaller, _carried(state, source, smaller, place)
+        return _carried(state, source, self._whole(realization.state_space), place)
+
+    def free_response(self, realize: Callable[[], Realization]) -> tuple[Transfer, ...]:
+        """It needs the realization only where the spec gives the states of a form."""
+        known = self._known(realize)
+        if known is None:
+            return ()
+        system, state = known
+        released = StateSpace(system.A, state, system.C, mx.zeros(len(system.C), 1))
+        return tuple(Transfer.rational(entry.num, entry.den) for (entry,) in released.quotients())
+
+    def _known(self, realize: Callable[[], Realization]) -> tuple[StateSpace, Matrix] | None:
+        """A state space, and the state in it that meets the spec."""
+        given, scope = self.spec.initial, self.setting.scope
+        if isinstance(given, InitialOutputs):
+            source = self.written or self._whole(exact_state_space(self.structure, self.setting))
+            return source, _from_outputs(given, source, self.spec.system.outputs, scope, discrete=self.setting.discrete)
+        if not isinstance(given, InitialState):
+            return None
+        if not self.written and self.spec.system.form == "auto":
+            remedy = "Choose a `form`, or give outputs and their derivatives, as in {y: 1, y': 0}."
+            raise error(given.place, "`state` needs a fixed form: in `auto` the states have no meaning", remedy)
+        source = self.written or self._whole(realize().state_space)
+        return source, _given_state(given, source, scope)
+
+    def _whole(self, system: StateSpace | None) -> StateSpace:
+        if system is None:
+            cause = "a diagram with digital blocks or inner dead time has more to start from than states and outputs"
+            raise error(self.spec.place("initial"), cause, "Start it at rest, or with `initial: {steady: u}`.")
+        return system
+
+
+def _given_state(initial: InitialState, system: StateSpace, scope: Scope) -> Matrix:
     if len(initial.values) != system.order:
         cause = f"`state` has {len(initial.values)} values, but the model has {system.order} states"
         raise error(initial.place, cause, "Give one value per state. `ltigen show` prints the realization.")
     return mx.matrix(map(scope.scalar, initial.values), system.order, 1)
 
 
-def state_from_outputs(
+def _from_outputs(
     initial: InitialOutputs, system: StateSpace, outputs: tuple[str, ...], scope: Scope, *, discrete: bool
 ) -> Matrix:
     """The input is zero before t = 0. Values that are left out are zero where they are free, lowest order first."""
@@ -48,7 +103,7 @@ def state_from_outputs(
     return mx.krylov(system.A, state, back + 1)[-1]
 
 
-def carried(state: Matrix, source: StateSpace, target: StateSpace, place: Place) -> Matrix:
+def _carried(state: Matrix, source: StateSpace, target: StateSpace, place: Place) -> Matrix:
     """The state of `target` that has the same free response as `state` has in `source`."""
     if target is source:
         return state
@@ -64,11 +119,6 @@ def carried(state: Matrix, source: StateSpace, target: StateSpace, place: Place)
         remedy = "Set `minimal: false`, and use `form: auto` or `form: observable`."
         raise error(place, "the model cannot meet these initial values: they excite a mode that cancels", remedy)
     return result
-
-
-def free_response(system: StateSpace, state: Matrix) -> tuple[Transfer, ...]:
-    released = StateSpace(system.A, state, system.C, mx.zeros(len(system.C), 1))
-    return tuple(Transfer.rational(entry.num, entry.den) for (entry,) in released.quotients())
 
 
 def _observability(system: StateSpace, depth: int) -> Matrix:

@@ -104,7 +104,7 @@ def _as_transfer(value: Scalar, delays: dict[Scalar, sympy.Symbol]) -> Transfer:
     return Transfer.quotient(by_delay(numerator(value)), by_delay(denominator(value)))
 
 
-def flatten(system: System, scope: Scope, as_one: Callable[[System], Dynamics]) -> Network:
+def flatten(system: System, scope: Scope, as_one: Callable[[System, Scope], Dynamics]) -> Network:
     """`as_one` evaluates an inner diagram that has a method of its own, and so is one digital block."""
     builder = _Builder(scope, as_one)
     builder.diagram(system, "", system.inputs)
@@ -124,7 +124,7 @@ def flatten(system: System, scope: Scope, as_one: Callable[[System], Dynamics]) 
 
 
 class _Builder:
-    def __init__(self, scope: Scope, as_one: Callable[[System], Dynamics]) -> None:
+    def __init__(self, scope: Scope, as_one: Callable[[System, Scope], Dynamics]) -> None:
         self.scope, self.as_one, self.problems = scope, as_one, Problems()
         self.instances: list[Instance] = []
         self.wires: list[Wire] = []
@@ -177,7 +177,9 @@ class _Builder:
         if id(block) not in self._evaluated:
             self._check_sample_time(block)
             inner = isinstance(block.body, Diagram)
-            self._evaluated[id(block)] = self.as_one(block) if inner else evaluate_dynamics(block, self.scope)
+            self._evaluated[id(block)] = (
+                self.as_one(block, self.scope) if inner else evaluate_dynamics(block, self.scope)
+            )
         return self._evaluated[id(block)]
 
     def _check_sample_time(self, block: System) -> None:

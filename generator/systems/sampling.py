@@ -10,7 +10,7 @@ from ..algebra import matrices as mx
 from ..algebra.roots import NoClosedForm, nominal_roots
 from ..algebra.scalars import ONE, ZERO, Scalar, from_sympy, is_zero, nearest_float, to_sympy
 from ..errors import Problem, error
-from ..spec.types import Method
+from ..spec.types import System
 from .behaviour import Sampling
 from .forms import single
 from .forms.conditioning import Setting
@@ -22,8 +22,11 @@ from .transfer import reduced
 PI = from_sympy(sympy.pi)
 
 
-def evaluate_method(method: Method | None, scope: Scope) -> Sampling:
-    if method is None:
+def method_of(system: System, scope: Scope) -> Sampling | None:
+    """None for a system in z."""
+    if system.domain == "z":
+        return None
+    if (method := system.method) is None:
         return Sampling()
     prewarp, alpha = (ZERO if node is None else scope.scalar(node) for node in (method.prewarp, method.alpha))
     if method.alpha is not None and not 0 <= scope.nominal(alpha) <= 1:
