@@ -27,7 +27,7 @@ def exact_equilibrium(part: Part, inputs: Sequence[str], lines: Sequence[Line]) 
         states = mx.solve(-system.A, mx.multiply(system.B, feeds))
     except ZeroDivisionError:
         return None
-    return np.vstack([states, mx.identity(len(inputs))[[line.source for line in lines]]])
+    return np.vstack([states, *(mx.identity(len(inputs))[line.source] for line in lines)])
 
 
 def equilibrium(wiring: Wiring, states: int, inputs: int, arithmetic: Arithmetic) -> tuple[Matrix, Matrix]:

@@ -57,8 +57,8 @@ def differentiate_late(part: Part) -> Part:
     """
     for _ in range(len(part.inputs) * len(part.system.improper)):
         system, order = part.system, len(part.system.improper)
-        highest = mx.pattern(system.matrices[-1]).any(axis=1)
-        rows = [row for row, port in enumerate(part.outputs) if port.signal in part.fed_back and highest[row]]
+        highest = mx.pattern(system.matrices[-1])
+        rows = [row for row, port in enumerate(part.outputs) if port.signal in part.fed_back and highest[row].any()]
         if not (order and rows):
             break
         row, name = rows[0], f"{part.outputs[rows[0]].signal}, term {len(part.outputs)}"

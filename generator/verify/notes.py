@@ -19,7 +19,7 @@ from .sampled import is_hold
 def notes(model: Model, behaviour: Behaviour, error: float | None) -> Iterator[str]:
     """`error` is the worst that the simulators showed at the spec's values, if any ran."""
     method = model.method
-    if error is not None and is_hold(method) and has_dead_time(behaviour) and model.realize().parts[0].fed_back:
+    if error is not None and has_dead_time(behaviour) and model.realize().is_approximate:
         yield f"Dead time inside a continuous loop makes the simulator approximate, by {error:.1e} of the peak."
     if method is not None and not is_hold(method) and (distance := distance_from_continuous(model.spec)) is not None:
         yield f"Under {method.name}, the step response is {distance:.1e} of its peak away from the continuous one."
