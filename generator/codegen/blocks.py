@@ -47,12 +47,11 @@ def plan_blocks(kernel: Kernel) -> Blocks | None:
 
 def _drives(kernel: Kernel) -> tuple[Drive, ...]:
     """Empty if a delay line holds anything but an input, since its taps are then not known in advance."""
+    delayed = [ring.source for ring in kernel.rings if ring.source is not None]
+    if len(delayed) < len(kernel.rings):
+        return ()
     sources: list[tuple[int, int | Slot]] = [(j, 0) for j in range(kernel.inputs)]
-    for tap in kernel.taps:
-        source = kernel.rings[tap.ring].source
-        if source is None:
-            return ()
-        sources.append((source, tap.lag))
+    sources += [(delayed[tap.ring], tap.lag) for tap in kernel.taps]
     return tuple(Drive(column, *sources[column - kernel.states]) for column in kernel.driving_columns)
 
 

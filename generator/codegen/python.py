@@ -50,6 +50,7 @@ def _context(design: Design) -> dict[str, Any]:
     kernel = lower(design.recurrence)
     blocks = plan_blocks(kernel)
     looped = _looped_products(design, kernel)
+    starts_from_input = kernel.start.pattern[:, 1:].any()
     return {
         # Python would take "coding=" in the first line for the file's encoding.
         "banner": re.sub(r"(?<=coding)[:=]", lambda match: f"\\x{ord(match[0]):x}", banner(design.source)),
@@ -67,7 +68,8 @@ def _context(design: Design) -> dict[str, Any]:
         "looped": looped,
         "scratch": max((size for product in looped.values() for size in product.weights.shape), default=0),
         "cacheable": _largest_array(kernel, blocks) <= _CACHEABLE_ENTRIES,
-        "starts_from_input": kernel.start.pattern[:, 1:].any(),
+        "starts_from_input": starts_from_input,
+        "fixed_start": not (starts_from_input or kernel.program or kernel.rings),
         "balanced": kernel.balance.pattern.any(),
         "balance_tolerance": BALANCE_TOLERANCE,
         "wraps": any(tap.lag != kernel.rings[tap.ring].length for tap in kernel.taps),
