@@ -15,7 +15,8 @@ from .program import Program
 from .python_bodies import Bodies
 from .python_constants import Constants
 from .python_docstring import describe
-from .python_printer import is_safe
+from .python_printer import PythonPrinter, is_safe
+from .python_tuning import TuningCode
 
 _DIGITS = 16
 _FINGERPRINT = re.compile(rf'^FINGERPRINT = "([0-9a-f]{{{_DIGITS}}})"$', re.MULTILINE)
@@ -48,6 +49,7 @@ def _hash(parts: tuple[str, str]) -> str:
 
 def _context(design: Design) -> dict[str, Any]:
     kernel = lower(design.recurrence)
+    names = choose_names(design, kernel, is_safe)
     blocks = plan_blocks(kernel)
     looped = _looped_products(design, kernel)
     starts_from_input = kernel.start.pattern[:, 1:].any()
@@ -61,7 +63,8 @@ def _context(design: Design) -> dict[str, Any]:
         "n": kernel.states,
         "m": kernel.inputs,
         "p": kernel.outputs,
-        "body": Bodies(kernel, choose_names(design, kernel, is_safe)),
+        "body": Bodies(kernel, names),
+        "tuning": TuningCode(kernel.program, PythonPrinter(names.parameters)) if kernel.program else None,
         "constants": Constants(design, kernel),
         "feedthrough": design.recurrence.feedthrough,
         "continuous": design.has_derivative,

@@ -15,7 +15,7 @@ class Bodies:
 
     def __init__(self, kernel: Kernel, names: Names) -> None:
         self._kernel, self._names = kernel, names
-        self._printer = PythonPrinter(names.parameters)
+        self._printer = PythonPrinter()
         self._input_columns = range(kernel.states, kernel.states + kernel.inputs)
 
     def step(self) -> list[str]:
@@ -62,12 +62,6 @@ class Bodies:
             terms = [self._printer.sum(Sum((term,)), inputs) for term in row.terms]
             lines += text.listing("_check_balance((", terms, ",))" if len(terms) == 1 else "))", 1)
         return [*lines, *self._new_state(kernel.steady.rows, inputs)]
-
-    def tune(self) -> list[str]:
-        program = self._kernel.program
-        assert program
-        lines = [line for statement in program.statements for line in self._printer.statement(statement)]
-        return [*(f"{self._names.parameters[i]} = values[{i}]" for i in sorted(program.used)), *lines]
 
     def _outputs(self, product: Product, name: str, *, check: bool) -> list[str]:
         rows = range(self._kernel.states, self._kernel.states + self._kernel.outputs)

@@ -111,6 +111,18 @@ def test_a_badly_scaled_model_keeps_its_digits():
         assert error(module.simulate(np.ones(len(t)), c=module.coefficients(w, product / w)), expected) < 1e-13
 
 
+def test_a_large_tunable_model():
+    """Its steps are loops, and its coefficients are copied by tables."""
+    a, b, c = np.eye(24, k=1) + np.eye(24, k=-1) / 2 - 2 * np.eye(24), np.eye(24, 1), np.ones((1, 24))
+    written = [["-k", *a[0, 1:].tolist()], *a[1:].tolist()]
+    model = {"ss": {"A": written, "B": b.tolist(), "C": c.tolist()}}
+    module = ltigen.build(model, parameters={"k": 2}, tunable=["k"], dt=0.1)
+    a[0, 0], u, tuned = -3, noise(500), module.coefficients(k=3)
+    expected = signal.dlsim(signal.cont2discrete((a, b, c, [[0]]), 0.1), u)[1][:, 0]
+    assert error(module.simulate(u, c=tuned), expected) < 1e-12
+    assert error(module.steady_state(1, tuned), np.linalg.solve(-a, b[:, 0])) < 1e-12
+
+
 @pytest.mark.parametrize("method", ["tustin", "matched"])
 def test_methods_that_solve_and_expand(method):
     keys = {"parameters": {"a": 1, "b": 3}, "tunable": ["a", "b"], "method": method, "dt": 0.1}
