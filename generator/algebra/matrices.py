@@ -8,7 +8,7 @@ from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
 from numpy.typing import NDArray
 
 from .polynomials import Polynomial
-from .scalars import BITS, ONE, ZERO, Ratio, Scalar, is_zero, shorten
+from .scalars import BITS, ONE, ZERO, Ratio, Scalar, is_stand_in, is_zero, shorten
 
 Matrix = NDArray[Any]
 
@@ -93,10 +93,10 @@ def complexity(value: Scalar) -> int:
     return len(value.num) + value.num.total_degree() if isinstance(value, Ratio) else 0
 
 
-def echelon(source: Matrix, *, in_order: bool = True) -> tuple[Matrix, list[int]]:
+def echelon(source: Matrix, *, unordered: int = 0) -> tuple[Matrix, list[int]]:
     """The nonzero rows of the reduced row echelon form, and their pivot columns.
 
-    Without `in_order`, a symbolic matrix takes its simplest pivots from any column.
+    Among its first `unordered` columns, a symbolic matrix takes the simplest pivots, wherever they stand.
     """
     if is_numeric(source):
         form, rank = to_flint(source).rref()
@@ -104,7 +104,7 @@ def echelon(source: Matrix, *, in_order: bool = True) -> tuple[Matrix, list[int]
         return rows, [int(row.argmax()) for row in pattern(rows)]
     rows, pivots = source.copy(), list[int]()
     while candidates := [(len(pivots) + i, j) for i, j in np.argwhere(pattern(rows[len(pivots) :])).tolist()]:
-        i, j = min(candidates, key=lambda at: (at[1] if in_order else 0, complexity(rows[at]), at[1]))
+        i, j = min(candidates, key=lambda at: (max(at[1], unordered - 1), complexity(rows[at]), at[1]))
         top = len(pivots)
         rows[[top, i]] = rows[[i, top]]
         rows[top] = rows[top] / rows[top, j]
@@ -139,7 +139,7 @@ def solve(M: Matrix, R: Matrix) -> Matrix:
 
 def solve_rounded(M: Matrix, R: Matrix) -> Matrix:
     """As `solve`, for a regular M. Once stand-ins for irrational numbers have entered, exact digits only pile up."""
-    if not is_numeric(M, R) or all(value.height_bits() < BITS - 32 for value in (*M.flat, *R.flat)):
+    if not is_numeric(M, R) or not any(map(is_stand_in, (*M.flat, *R.flat))):
         return solve(M, R)
     for precision in (4 * BITS, 16 * BITS, 64 * BITS):
         with ctx.workprec(precision):

@@ -7,12 +7,27 @@ from dataclasses import dataclass, replace
 from typing import Protocol
 
 import sympy
-from flint import ctx, fmpq, fmpq_poly
+from flint import acb, arb, ctx, fmpq, fmpq_poly
 
 from .polynomials import Polynomial
-from .scalars import BITS, ONE, ZERO, Scalar, factors, from_sympy, is_zero, shorten, to_sympy
+from .scalars import (
+    BITS,
+    NOISE,
+    ONE,
+    ZERO,
+    Scalar,
+    add,
+    factors,
+    from_sympy,
+    is_stand_in,
+    is_zero,
+    nearest_float,
+    shorten,
+    to_sympy,
+)
 
 _CROWD = 30
+_RING = fmpq(1, 2**56)  # A fourfold root splits by the fourth root of the noise.
 
 
 class Values(Protocol):
@@ -49,13 +64,14 @@ class Root:
         """1 for an unstable mode, -1 for a stable one, and 0 on the boundary."""
         excess = self.modulus_squared - 1 if discrete else self.x
         # The stand-in for an irrational root on the unit circle misses it by its own rounding.
-        if discrete and abs(excess) < fmpq(1, 2 ** (BITS - 8)):
+        if discrete and abs(excess) < NOISE:
             return 0
         return (excess > 0) - (excess < 0)
 
     def __str__(self) -> str:
-        x, y = (sympy.Float(to_sympy(part), 6) for part in (self.x, self.y))
-        return f"{float(x):g} ± {float(y):g}j" if self.y else f"{float(x):g}"
+        parts = (self.real, self.imag)
+        x, y = (f"{nearest_float(part):g}" if isinstance(part, fmpq) else f"({to_sympy(part)})" for part in parts)
+        return f"{x} ± {y}j" if self.y else x
 
 
 def by_falling_real_part(root: Root) -> tuple[fmpq, fmpq]:
@@ -74,7 +90,11 @@ def roots(polynomial: Polynomial, values: Values) -> list[Root]:
 def nominal_roots(polynomial: Polynomial, values: Values) -> list[Root]:
     """The roots at the nominal values, as numbers."""
     numeric = Polynomial(map(values.nominal, polynomial.coefficients))
-    found = [replace(root, multiplicity=power) for factor, power in numeric.factors() for root in _numeric(factor)]
+    found = [
+        replace(root, multiplicity=root.multiplicity * power)
+        for factor, power in numeric.factors()
+        for root in _numeric(factor)
+    ]
     return sorted(found, key=by_falling_real_part)
 
 
@@ -116,15 +136,35 @@ def _numeric(factor: Polynomial) -> tuple[Root, ...]:
         return (_root(-factor[0], ZERO),)
     if factor.degree == 2:
         centre = -factor[1] / 2
-        if (square := factor[0] - centre**2) > 0:
-            imag = _rational_square_root(square)
-            return (replace(_root(centre, imag), factor=factor),)
+        if is_zero(square := add(factor[0], -(centre**2))):
+            return (replace(_root(centre, ZERO), multiplicity=2),)
+        if square > 0:
+            return (replace(_root(centre, _rational_square_root(square)), factor=factor),)
     # Many roots that crowd far from the origin take minutes to isolate, and a second about their own centre.
     centre = shorten(-factor[factor.degree - 1] / factor.degree, 16) if factor.degree > _CROWD else ZERO
     with ctx.workprec(BITS + (BITS if centre else 64)):
         shifted = factor.as_flint()(fmpq_poly([centre, 1]))
-        found = [root + centre for root, _ in shifted.complex_roots() if not root.imag < 0]
-    return tuple(_root(*(ZERO if v.contains(0) else shorten(v) for v in (root.real, root.imag))) for root in found)
+        found = [root + centre for root, _ in shifted.complex_roots()]
+        # Stand-ins split a repeated root into a tiny ring, and move a root off an axis.
+        rings = _rings(found) if any(map(is_stand_in, factor.coefficients)) else [[root] for root in found]
+        means = [(sum(ring) / len(ring), len(ring)) for ring in rings]
+        parts = [([_part(v, abs(mean)) for v in (mean.real, mean.imag)], count) for mean, count in means]
+    return tuple(replace(_root(x, y), multiplicity=count) for (x, y), count in parts if y >= 0)
+
+
+def _rings(found: list[acb]) -> list[list[acb]]:
+    rings: list[list[acb]] = []
+    for root in found:
+        ring = next((ring for ring in rings if abs(ring[0] - root) < abs(root) * _RING), None)
+        if ring is None:
+            rings.append([root])
+        else:
+            ring.append(root)
+    return rings
+
+
+def _part(value: arb, modulus: arb) -> fmpq:
+    return shorten(value) if abs(value) > modulus * NOISE else ZERO
 
 
 def _rational_square_root(square: fmpq) -> fmpq:

@@ -13,6 +13,7 @@ Scalar = Any
 
 ZERO, ONE = fmpq(0), fmpq(1)
 BITS = 256  # of the rational that stands in for an irrational number
+NOISE = fmpq(1, 2 ** (BITS - 32))  # the relative error that arithmetic on such rationals stays within
 
 Atoms = tuple[sympy.Expr, ...]
 
@@ -113,6 +114,19 @@ def is_zero(value: Scalar) -> bool:
     return bool(value == 0)
 
 
+def is_stand_in(value: Scalar) -> bool:
+    """Whether a rational is long enough to have come from an irrational number."""
+    return isinstance(value, fmpq) and value.height_bits() > BITS - 32
+
+
+def add(first: Scalar, second: Scalar) -> Scalar:
+    """The sum, which is zero if all that is left of it is the rounding of stand-ins, as in sqrt(2)·sqrt(2) - 2."""
+    total = first + second
+    if isinstance(total, fmpq) and (is_stand_in(first) or is_stand_in(second)) and abs(total) < NOISE * abs(first):
+        return ZERO
+    return total
+
+
 def atoms_of(values: Iterable[Scalar]) -> set[sympy.Expr]:
     return {item for value in values if isinstance(value, Ratio) for item in value.atoms}
 
@@ -183,7 +197,7 @@ def from_sympy(expression: sympy.Expr, *, keep_constants: bool = False) -> Scala
         return fmpq(int(expression.p), int(expression.q))
     convert = functools.partial(from_sympy, keep_constants=keep_constants)
     if expression.is_Add:
-        return sum(map(convert, expression.args), ZERO)
+        return functools.reduce(add, map(convert, expression.args))
     if expression.is_Mul:
         return math.prod(map(convert, expression.args), start=ONE)
     if expression.is_Pow and expression.exp.is_Rational and expression.exp.p != 1:

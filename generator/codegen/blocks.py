@@ -58,12 +58,13 @@ def _drives(kernel: Kernel) -> tuple[Drive, ...]:
 def _unrolled(kernel: Kernel, drives: tuple[Drive, ...]) -> Blocks | None:
     # The longer block hides the wait for the state, which the shorter one does only if it has enough other work.
     for length in (16, 8) if kernel.outputs * len(drives) == 1 else (8,):
-        if _vector_count(kernel, len(drives), length) <= _UNROLLED_VECTORS:
+        if vector_count(kernel, len(drives), length) <= _UNROLLED_VECTORS:
             return Blocks(length, drives, unrolled=True)
     return None
 
 
-def _vector_count(kernel: Kernel, drives: int, length: int) -> int:
+def vector_count(kernel: Kernel, drives: int, length: int) -> int:
+    """The vector multiply-adds in one unrolled block."""
     n, outputs = kernel.states, length * kernel.outputs // LANES
     groups = -(-n // LANES)
     coupled = np.ones((n, n), dtype=bool) if kernel.program else _coupled(kernel, length)

@@ -17,6 +17,8 @@ from .combinations import Delay, Lag
 class Arithmetic:
     """For a model without tunable parameters: exact where that is possible, and else in balls."""
 
+    is_known = True
+
     def __init__(self, dt: Scalar) -> None:
         self.exact_dt = dt
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ..algebra import matrices as mx
 from ..algebra.matrices import Matrix
-from ..algebra.scalars import ONE, ZERO, Scalar, is_zero, nearest_float
+from ..algebra.scalars import NOISE, ONE, ZERO, Scalar, is_stand_in, is_zero, nearest_float
 
 PRECISIONS = (128, 384, 1280, 4096)  # bits; from 1280 on, a ball around zero is narrower than the least float64
 _LARGEST_EXACT_SOLVE = 16
@@ -71,6 +71,12 @@ def charpoly(M: Matrix) -> Matrix:
 
 def vanishes(value: Scalar) -> bool:
     return is_zero(value) or (isinstance(value, arb) and value.contains(0))
+
+
+def blurred(M: Matrix) -> Matrix:
+    """With the error that stand-ins for irrational numbers may have brought in, which can hide a singularity."""
+    one = 1 + arb(0, 1) * NOISE
+    return mx.mapped(lambda value: value * one if isinstance(value, arb) or is_stand_in(value) else value, M)
 
 
 def is_regular(M: Matrix) -> bool:

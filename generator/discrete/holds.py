@@ -6,7 +6,7 @@ import numpy as np
 
 from ..algebra import matrices as mx
 from ..algebra.matrices import Matrix
-from ..algebra.scalars import BITS, ONE, ZERO, Scalar, is_zero
+from ..algebra.scalars import NOISE, ONE, ZERO, Scalar, is_zero
 from ..systems.elimination import accumulate
 from ..systems.parts import Part
 from .arithmetic import Arithmetic
@@ -170,5 +170,5 @@ def _first_markov_parameters(part: Part) -> Matrix:
     C, B = part.system.C, part.system.B
     product = mx.multiply(C, B)
     if mx.is_numeric(C, B):
-        product[np.asarray(abs(product) * 2 ** (BITS - 32) < mx.multiply(abs(C), abs(B)), dtype=bool)] = ZERO
+        product[np.asarray(abs(product) < mx.multiply(abs(C), abs(B)) * NOISE, dtype=bool)] = ZERO
     return product

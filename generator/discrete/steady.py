@@ -7,6 +7,7 @@ from flint import fmpq
 
 from ..algebra import matrices as mx
 from ..algebra.matrices import Matrix
+from ..algebra.scalars import is_stand_in
 from ..systems.parts import Part
 from . import balls
 from .arithmetic import Arithmetic
@@ -21,6 +22,8 @@ def exact_equilibrium(part: Part, inputs: Sequence[str], lines: Sequence[Line]) 
     """
     system, ports = part.system, part.inputs
     if not part.method or part.method.name != "zoh" or part.has_inner_delay or not mx.is_numeric(system.A, system.B):
+        return None
+    if any(map(is_stand_in, system.A.flat)) and not balls.is_regular(balls.blurred(system.A)):
         return None
     feeds = mx.matrix((fmpq(int(port.signal == name)) for port in ports for name in inputs), len(ports), len(inputs))
     try:
@@ -41,6 +44,8 @@ def equilibrium(wiring: Wiring, states: int, inputs: int, arithmetic: Arithmetic
     for line, lag, column in zip(wiring.taps, wiring.lags, rows[:, n + inputs :].T, strict=True):
         at_one[:, n + line] -= column
         slope[:, n + line] += column * lag.value
+    if arithmetic.is_known and not balls.is_regular(balls.blurred(at_one)):
+        at_one, R = balls.blurred(at_one), balls.blurred(R)
     if _is_ambiguous(arithmetic.nominal(at_one), arithmetic.nominal(R)):
         # Of all the equilibria, take the one that is reached from rest: the limit as z goes to 1.
         at_one = np.block([[at_one, mx.zeros(size, size)], [slope, at_one]])

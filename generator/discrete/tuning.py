@@ -30,11 +30,14 @@ _ARITHMETIC: dict[str, Callable[..., Any]] = {
     "/": operator.truediv,
     "neg": operator.neg,
 }
+_CANCELLED = fmpq(1, 10**7)
 _FAR = fmpq(10**30)  # stands for a bound that is not given
 
 
 class TracedArithmetic(Arithmetic):
     """It also gathers the guards: the conditions on the parameters under which the program holds."""
+
+    is_known = False
 
     def __init__(self, dt: Scalar, scope: Scope) -> None:
         super().__init__(dt)
@@ -68,7 +71,7 @@ class TracedArithmetic(Arithmetic):
                 if power > 0:
                     above *= node**power
                 else:
-                    self.require(node, "!=", f"the model is singular where {_text(factor)} = 0")
+                    self._require_nonzero(node, factor / leading)
                     below *= node**-power
             self._numbers[value] = constant * above / below
         return self._numbers[value]
@@ -143,6 +146,14 @@ class TracedArithmetic(Arithmetic):
             raise error(self.scope.spec.place("tunable"), cause, "Take its parameters out of `tunable`.")
         self.require(node, "finite", f"{atom} is not a finite real number")
         return node
+
+    def _require_nonzero(self, node: Node, divisor: Ratio) -> None:
+        """A sum counts as zero once its terms cancel so far that dividing by it would give noise."""
+        message = f"the model is singular where {_text(divisor)} = 0"
+        self.require(node, "!=", message)
+        if len(divisor.num) > 1:
+            size = evaluate(divisor, lambda atom: self.scalar("abs", self._atom(atom)), abs)
+            self.require(self.scalar("abs", node) - size * _CANCELLED, ">", message)
 
     def _require_range(self, name: str) -> None:
         parameter, value = self.scope.spec.parameters[name], self.scope.parameter(name)

@@ -90,4 +90,7 @@ def stability(symbolic: Symbolic) -> str | None:
         return None
     modes = nominal_roots(mx.characteristic_polynomial(whole.A), model.scope)
     growth = max((mode.growth(discrete=model.discrete) for mode in modes), default=-1)
+    if growth == 0:  # a Jordan block on the boundary grows too
+        blocks = nominal_roots(Polynomial(mx.to_flint(whole.A).minpoly().coeffs()), model.scope)
+        growth = any(block.multiplicity > 1 and not block.growth(discrete=model.discrete) for block in blocks)
     return ("stable", "marginal", "unstable")[growth + 1]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -53,6 +54,24 @@ class Symbolic:
         self.model = self.at_values if numeric else Model(spec, symbols=spec.parameters, keep_constants=True)
         self.variable = sympy.Symbol("z" if self.model.discrete else "s")
 
+    def for_showing(self) -> "Symbolic":
+        """A parameter whose value takes the model's order down, such as an inductance of 0, is put in."""
+        nonzero = [name for name in self.spec.parameters if not self._is_zero(name)]
+        for symbols in () if self.numeric else (self.spec.parameters, nonzero, ()):
+            self.model = Model(self.spec, symbols=symbols, keep_constants=True)
+            with suppress(ZeroDivisionError):
+                self._check_values(self.model.realize("auto"))
+                break
+        return self
+
+    def _is_zero(self, name: str) -> bool:
+        return bool(self.at_values.scope.expression(name).is_zero)
+
+    def _check_values(self, realization: Realization) -> None:
+        """Raises ZeroDivisionError if the spec's values make an entry infinite."""
+        for part in realization.parts:
+            part.system.mapped(self.model.scope.nominal)
+
     def expression(self, value: Scalar) -> sympy.Expr:
         if self.numeric:
             return _float(self.number(value))
@@ -102,6 +121,8 @@ class Symbolic:
         model, notes = self._generated if self.numeric else self.model, []
         try:
             realization = model.realize(form)
+            if (form or self.spec.system.form) in _FROM_ROOTS:
+                self._check_values(realization)
         except (NoClosedForm, ZeroDivisionError):
             model, realization = self.at_values, self._realized_at_values(form)
             notes.append("The poles or zeros have no usable closed form in the parameters, so their values are used.")

@@ -46,6 +46,8 @@ def sections(symbolic: Symbolic, realization: ShownRealization) -> Iterator[Sect
     if verdict := facts.stability(symbolic):
         sampled = "" if realization.matrices else ", as sampled at its dt"
         yield "Stability", [_VERDICTS[verdict] + sampled]
+    elif not realization.matrices:
+        yield "Stability", ["Give the spec a `dt`: a loop with dead time or digital blocks is judged as it is sampled."]
     if realization.matrices:
         title = "State space" if realization.form == "auto" else f"State space, {realization.form} form"
         yield title, _state_space(symbolic, realization)

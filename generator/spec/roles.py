@@ -74,6 +74,9 @@ def _infer_inputs(
     residuals: tuple[Expression, ...], signals: dict[str, Place], outputs: Ports, scope: Scope
 ) -> tuple[str, ...]:
     others = [name for name in signals if name not in outputs]
+    if not default_named(others, "u") and (taken := default_named(list(outputs), "u")):
+        remedy = "Name the inputs under `inputs: [...]`. An input cannot be an output of an `ode`."
+        raise error(outputs[taken[0]].place, f"{quote(taken[0])} is an output, but is named as an input", remedy)
     if (named := default_named(others, "u")) or len(signals) <= len(residuals):
         return named
     others = [name for name in others if outputs or not default_named([name], "y")]

@@ -101,11 +101,13 @@ class Scope:
             define = "To use a new name, define it under `signals` or `parameters`, or list it under `inputs`."
         if name == "Ts":
             return f"Did you mean `T*s`, or the sample time `dt`?\n{define}"
+        if name == "t":
+            return f"A model's coefficients cannot depend on time; a `tunable` parameter can change.\n{define}"
         variables = ("s", "z") if self.variables else ()
         near = closest(name, [*self.parameters, *self.signals, *self.blocks, *variables, "pi", *FUNCTION_NAMES])
         if guesses := [guess for guess in (self._split(name), near) if guess]:
             return suggest(guesses, define)
-        if _UNIT.fullmatch(name):
+        if len(name) > 1 and _UNIT.fullmatch(name):
             return f"Numbers carry no units or prefixes: write `10e-3` for 10 ms.\n{define}"
         return define
 

@@ -7,28 +7,31 @@ from ..errors import error
 from .cursor import Cursor
 from .scope import RESERVED, Scope
 from .suggest import quote
-from .syntax import Signal
+from .syntax import Expression, Negation, Power, Product, Signal, Variable
 from .tokens import Token, ambiguous, count_primes, read_derivative
 
 INDICES = ("k", "n", "t")
 _DOTS = {"\u0307": 1, "\u0308": 2}
 
 
-def read_signal(cursor: Cursor, token: Token, scope: Scope) -> Signal:
+def read_signal(cursor: Cursor, token: Token, scope: Scope) -> Expression:
     """Read what follows a signal's name. `scope.notations` gains `'`, an index such as `[k]`, or the bare name."""
     place = cursor.place(token)
     name, order = _base(cursor, token, scope)
     if cursor.next.kind == "primes":
         order += count_primes(cursor.take().text)
     notation = "'" if order else name
+    if not order and (offset := _parameter_shift(cursor, scope)):
+        scope.notations.setdefault(f"{name}()", place)
+        return Product(place, (Power(place, Variable(place, "z"), offset), Signal(place, name)))
     if cursor.next.kind == "[" or (cursor.next.kind == "(" and _is_argument(cursor, scope)):
         index, shift = _argument(cursor, token, scope)
         if index and order:
             raise error(place, "a signal has both a derivative and a sample index", "Write `y'` or `y[k-1]`.")
         notation, order = (f"[{index}]", shift) if index else ("(t)", order)
-    if abs(order) > limits.ORDER:
+    if abs(order) > (limit := limits.EXPONENT if notation.startswith("[") else limits.ORDER):
         remedy = "Lower the order. For a long dead time, use `delay`."
-        raise error(place, f"the order {abs(order)} is past the limit of {limits.ORDER}", remedy)
+        raise error(place, f"the order {abs(order)} is past the limit of {limit}", remedy)
     if order and not notation.startswith("["):
         notation = "'"
     scope.notations.setdefault(notation, place)
@@ -48,6 +51,20 @@ def _base(cursor: Cursor, token: Token, scope: Scope) -> tuple[str, int]:
     if order and (name in scope.parameters or name in RESERVED):
         raise error(place, f"{quote(name)} is no signal, so it has no derivative", "Give the signal another name.")
     return scope.spelling(name), order
+
+
+def _parameter_shift(cursor: Cursor, scope: Scope) -> Expression | None:
+    """Read the `[k-N]` of `u[k-N]`, where N is a parameter."""
+    opening, index, sign, name, closing = (cursor.peek(ahead) for ahead in range(5))
+    is_bracketed = (opening.kind, closing.kind) == ("[", "]") and index.text in INDICES and sign.kind in ("+", "-")
+    if not is_bracketed or name.text not in scope.parameters:
+        return None
+    place = cursor.place(name)
+    for _ in range(5):
+        cursor.take()
+    scope.notations.setdefault(f"[{index.text}]", place)
+    shift = scope.resolve(name.text, place)
+    return shift if sign.kind == "+" else Negation(place, shift)
 
 
 def _is_argument(cursor: Cursor, scope: Scope) -> bool:
@@ -72,7 +89,9 @@ def _argument(cursor: Cursor, token: Token, scope: Scope) -> tuple[str, int]:
             raise error(place, "an equation cannot shift a signal in time", remedy)
         return "", 0
     if index.text not in INDICES or not closed:
-        remedy = "Write `y[k]`, `y[k-1]` or `y[k+2]`, with a whole number. Initial values go under `initial`."
+        remedy = (
+            "Write `y[k]`, `y[k-1]` or `y[k+2]`, with a whole number or a parameter. Initial values go under `initial`."
+        )
         raise error(place, f"the argument of {quote(token.text)} is not a sample index", remedy)
     if opening.kind == "(" and index.text in scope.parameters:
         inside = text[text.index("(") + 1 : -1]

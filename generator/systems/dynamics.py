@@ -9,7 +9,7 @@ from ..algebra import matrices as mx
 from ..algebra.polynomials import Polynomial, split
 from ..algebra.scalars import ONE, ZERO, Scalar, is_zero, nearest_float
 from ..errors import Place, Problems, error
-from ..spec.types import Equations, Matrices, System, TransferEntries
+from ..spec.types import Equations, InitialOutputs, Matrices, System, TransferEntries
 from . import elimination
 from .entries import evaluate_entry
 from .operators import Evaluator, Quotient, linear_combination, order_too_high
@@ -111,7 +111,8 @@ def _without_long_shift(system: System, value: Quotient, place: Place, scope: Sc
     """The quotient, and the dead time that was taken out of it."""
     at_origin = next(k for k, coefficient in enumerate(value.den.coefficients) if not is_zero(coefficient))
     shift, delay = min(at_origin, value.den.degree - value.num.degree), ZERO
-    if system.domain == "z" and system.form == "auto" and shift > _LONG_SHIFT and not scope.keep_constants:
+    is_free = system.form == "auto" and not (scope.keep_constants or isinstance(scope.spec.initial, InitialOutputs))
+    if system.domain == "z" and shift > _LONG_SHIFT and (is_free or value.den.degree > limits.ORDER):
         value, delay = Quotient(value.num, value.den // Polynomial.power(shift)), shift * scope.parameter("dt")
     if max(value.den.degree, value.num.degree) > limits.ORDER:
         raise order_too_high(place)
@@ -125,12 +126,13 @@ def _from_equations(system: System, body: Equations, paths: tuple[Path, ...], sc
             terms = linear_combination(Evaluator(scope, discrete=system.domain == "z")(residual), residual.place)
             rows.append(_polynomial_row(terms))
     problems.raise_any()
-    if sum(max((p.degree for p in row.values()), default=0) for row in rows) > limits.ORDER:
-        raise order_too_high(system.place)
 
     if len(rows) == len(paths) == 1 and body.unknowns[0] in rows[0]:
         quotient = Quotient.of(rows[0].get(system.inputs[0], Polynomial()) * -ONE, rows[0][body.unknowns[0]])
-        return Dynamics(system, paths, None, lambda: [[quotient]])
+        quotient, shift = _without_long_shift(system, quotient, system.place, scope)
+        return Dynamics(system, ((0, paths[0][1] + shift),), None, lambda: [[quotient]])
+    if sum(max((p.degree for p in row.values()), default=0) for row in rows) > limits.ORDER:
+        raise order_too_high(system.place)
 
     equations = [
         {(name, k): c for name, p in row.items() for k, c in enumerate(p.coefficients) if not is_zero(c)}
@@ -140,7 +142,7 @@ def _from_equations(system: System, body: Equations, paths: tuple[Path, ...], sc
         natural = elimination.state_space(equations, body.unknowns, system.inputs, system.outputs, "'")
     except elimination.Singular as singular:
         numbers = ", ".join(str(index + 1) for index in singular.equations)
-        cause = f"the equations do not determine {', '.join(body.unknowns)}: nothing of them is left in {numbers}"
+        cause = f"the equations do not determine {', '.join(body.unknowns)}: they cancel out of equations {numbers}"
         place = body.residuals[singular.equations[-1]].place
         raise error(place, cause, "Give one independent equation for each unknown.") from None
 
@@ -150,7 +152,9 @@ def _from_equations(system: System, body: Equations, paths: tuple[Path, ...], sc
             return mx.matrix(entries, len(rows), len(names))
 
         solution = mx.solve(side(body.unknowns), -side(system.inputs))
-        return [[Quotient(*split(v)) for v in solution[body.unknowns.index(name)]] for name in system.outputs]
+        found = [[Quotient(*split(v)) for v in solution[body.unknowns.index(name)]] for name in system.outputs]
+        # A leading coefficient such as L1·L2 - M² can be zero but for the rounding of stand-ins.
+        return found if all(q.den.degree <= natural.order for row in found for q in row) else natural.quotients()
 
     if system.domain == "z":  # a prime would misname a shifted sample
         natural = natural.with_states(natural.A, natural.B, natural.C)

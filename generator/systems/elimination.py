@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterable, Sequence
 from typing import Any, TypeVar
 
 from ..algebra import matrices as mx
-from ..algebra.scalars import ONE, ZERO, Scalar, is_zero
+from ..algebra.scalars import ONE, ZERO, Scalar, add, is_zero
 from .state_space import StateSpace
 
 Key = TypeVar("Key", bound=Hashable)
@@ -23,7 +23,7 @@ class Singular(Exception):
 def accumulate(total: dict[Key, Scalar], terms: Iterable[tuple[Key, Scalar]], weight: Scalar = ONE) -> None:
     """Add weight times the terms to a linear combination, in which no zero is kept."""
     for key, value in terms:
-        total[key] = total.get(key, ZERO) + weight * value
+        total[key] = add(total.get(key, ZERO), weight * value)
         if is_zero(total[key]):
             del total[key]
 
@@ -102,8 +102,9 @@ class _Elimination:
         if order:
             self.rates[variable] = value
             return
-        if variable in self.rates:  # its rate is now one more constraint on the others
-            self.pending.append({**self.rates.pop(variable), (variable, 1): -ONE})
+        # Its own rate is now one more constraint on the others, and a rate that used it may come to hold itself.
+        for state in [state for state, rate in self.rates.items() if state == variable or (variable, 1) in rate]:
+            self.pending.append({**self.rates.pop(state), (state, 1): -ONE})
         self._substitute((variable, 1), {(name, k + 1): c for (name, k), c in value.items()})
         for state in list(self.rates):
             self._substitute((state, 1), self.rates[state])

@@ -39,10 +39,14 @@ def _from_roots(nodes: tuple[Expression, ...], scope: Scope) -> Polynomial:
         node, x, y = waiting.pop(0)
         value = scope.complex(node)
         if y == 0:
-            factors.append(Polynomial([-_real(value, scope), ONE]))
-            continue
-        noise = (abs(x) + abs(y)) / 2 ** (BITS - 16)
-        partner = next((item for item in waiting if abs(item[1] - x) + abs(item[2] + y) <= noise), None)
+            # Real roots a ± sqrt(b) are multiplied out too, so that b may turn negative.
+            twins = (item for item in waiting if item[2] == 0 and not _has_root(value + scope.complex(item[0])))
+            if not _has_root(value) or (partner := next(twins, None)) is None:
+                factors.append(Polynomial([-_real(value, scope), ONE]))
+                continue
+        else:
+            noise = (abs(x) + abs(y)) / 2 ** (BITS - 16)
+            partner = next((item for item in waiting if abs(item[1] - x) + abs(item[2] + y) <= noise), None)
         if partner is None:
             remedy = f"A real system has both of a pair: add {float(x):g}{float(-y):+g}j, written in the same way."
             raise error(node.place, "this complex value has no conjugate in the list", remedy)
@@ -50,6 +54,10 @@ def _from_roots(nodes: tuple[Expression, ...], scope: Scope) -> Polynomial:
         other = scope.complex(partner[0])
         factors.append(Polynomial([_real(value * other, scope), -_real(value + other, scope), ONE]))
     return product(factors)
+
+
+def _has_root(value: sympy.Expr) -> bool:
+    return any(power.free_symbols and not power.exp.is_Integer for power in sympy.expand(value).atoms(sympy.Pow))
 
 
 def _parts(node: Expression, scope: Scope) -> tuple[sympy.Expr, sympy.Expr]:

@@ -1,12 +1,14 @@
 """Initial conditions. They are met in one exact realization and then carried over, so every form agrees."""
 
+import zlib
 from collections.abc import Callable
 
 import numpy as np
+from flint import fmpq
 
 from ..algebra import matrices as mx
 from ..algebra.matrices import Matrix
-from ..algebra.scalars import ZERO
+from ..algebra.scalars import ZERO, Ratio, Scalar, evaluate
 from ..errors import Place, error
 from ..spec.types import InitialOutputs, InitialState, Matrices
 from .assembly import Realization, exact_state_space
@@ -96,11 +98,18 @@ def _from_outputs(
     keys = [*given, *(key for key in wanted if key not in given)]
     observed = _observability(system, max([back, n, *(order + 1 for order in orders)]))
     rows = observed[[(back + order) * p + i for i, order in keys]]
-    kept = sorted({*range(len(given)), *mx.independent_columns(rows.T)})
+    kept = sorted({*range(len(given)), *mx.independent_columns(mx.mapped(_typical, rows.T))})
     state = _consistent(rows[kept], mx.matrix((given.get(keys[k], ZERO) for k in kept), len(kept), 1))
     if state is None:
         raise _cannot_meet(initial.place, n)
     return mx.krylov(system.A, state, back + 1)[-1]
+
+
+def _typical(value: Scalar) -> Scalar:
+    """At arbitrary values of the symbols, which give the rank that symbolic elimination would, and far sooner."""
+    if not isinstance(value, Ratio):
+        return value
+    return evaluate(value, lambda atom: fmpq(zlib.crc32(str(atom).encode()) + 1, 2**31 - 1))
 
 
 def _carried(state: Matrix, source: StateSpace, target: StateSpace, place: Place) -> Matrix:
@@ -116,7 +125,7 @@ def _carried(state: Matrix, source: StateSpace, target: StateSpace, place: Place
     rows = mx.independent_columns(shown.T)
     result = _consistent(shown[rows], values[rows])
     if result is None or not _agrees(mx.multiply(shown, result), values):
-        remedy = "Set `minimal: false`, and use `form: auto` or `form: observable`."
+        remedy = "Use `form: auto`, `modal` or `observable`, with `minimal: false`."
         raise error(place, "the model cannot meet these initial values: they excite a mode that cancels", remedy)
     return result
 
@@ -127,7 +136,7 @@ def _observability(system: StateSpace, depth: int) -> Matrix:
 
 def _consistent(M: Matrix, values: Matrix) -> Matrix | None:
     """A solution of M x = values, if there is one."""
-    rows, pivots = mx.echelon(np.hstack([M, values]))
+    rows, pivots = mx.echelon(np.hstack([M, values]), unordered=M.shape[1])
     if M.shape[1] in pivots:
         return None
     solution = mx.zeros(M.shape[1], 1)

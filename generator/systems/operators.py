@@ -135,6 +135,8 @@ class Evaluator:
             raise _not_rational(node.place, f"the power {exponent}", base)
         if not self.scope.keep_constants and self.scope.real(node.exponent).free_symbols:
             raise error(node.exponent.place, "the order of a model cannot be tunable", "Take it out of `tunable`.")
+        if self.discrete and isinstance(node.base, syntax.Variable) and exponent < -limits.ORDER:
+            return {(None, -int(exponent) * self.scope.parameter("dt")): Quotient(_UNIT)}  # too long for states
         if abs(exponent) > limits.EXPONENT:
             raise exponent_too_large(node.place)
         result = constant(ONE)
@@ -159,7 +161,8 @@ def order_too_high(place: Place) -> Exception:
 
 
 def _signals(operator: Operator) -> list[str]:
-    return [name for name, _ in operator if name is not None]
+    """As the user knows them: a block's output goes by the block's name."""
+    return [name.split()[0] for name, _ in operator if name is not None]
 
 
 def _nonlinear(place: Place, what: str) -> Exception:

@@ -72,7 +72,8 @@ def _entry(part: Part, matrix: mx.Matrix) -> str:
     row, column = np.argwhere(mx.pattern(matrix))[0]
     source, target = (port.signal.split()[0] for port in (part.inputs[column], part.outputs[row]))
     position = f" (row {row + 1}, column {column + 1})" if matrix.size > 1 and not part.held else ""
-    return f"the transfer function from {source} to {target}{position}"
+    subject = f"the block {source}" if source == target else f"the transfer function from {source} to {target}"
+    return subject + position
 
 
 def stability_warnings(part: Part, scope: Scope) -> list[Problem]:

@@ -120,7 +120,7 @@ class Scope:
                 for factor in node.factors:
                     value = _short(value * self.complex(factor), node.place)
                 for divisor in node.divisors:
-                    if (below := self.complex(divisor)).is_zero:
+                    if _vanishes(below := self.complex(divisor)):
                         raise error(divisor.place, "division by zero", "Change this divisor or the values in it.")
                     value = _short(value / below, node.place)
             case syntax.Power():
@@ -147,6 +147,11 @@ class Scope:
                 elif high is not None and value > high:
                     problems.add(place, f"{shown} is above its max, {float(high):g}", "Lower it, or raise `max`.")
         problems.raise_any()
+
+
+def _vanishes(value: sympy.Expr) -> bool:
+    """sympy leaves the question open for sin(1)^2 + cos(1)^2 - 1."""
+    return bool(value.is_zero or (value.is_Add and value.is_number and value.is_real and from_sympy(value) == 0))
 
 
 def _compact(value: sympy.Expr) -> sympy.Expr:

@@ -82,7 +82,7 @@ def controllable_part(system: StateSpace) -> StateSpace:
     if not system.order:
         return system
     reachable = np.hstack(mx.krylov(system.A, system.B, system.order))
-    rows, kept = mx.echelon(reachable.T, in_order=False)
+    rows, kept = mx.echelon(reachable.T, unordered=system.order)
     if len(kept) == system.order:
         return system
     return system.with_states(mx.multiply(system.A[kept], rows.T), system.B[kept], mx.multiply(system.C, rows.T))

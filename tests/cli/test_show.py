@@ -78,3 +78,23 @@ def test_what_cannot_be_shown_says_why(command):
     assert "no closed form" in command("show", "1/(s^3 + a*s + b)", "--form", "diagonal").stderr
     assert "no value for a" in command("show", "1/(s + a)", "--numeric").stderr
     assert "T*s" in command("show", "1/(Ts + 1)").stderr
+
+
+def test_values_at_which_the_symbolic_form_breaks_down(project, command):
+    project(
+        lower="parameters: {a: 0, b: 2}\ntf: 1/(a*s^2 + s + b)\n",
+        double="parameters: {a: 1, b: 1}\ntf: 1/((s + a)*(s + b))\nform: jordan\n",
+        hidden="parameters: {a: 1}\ntf: (s - a)/((s - 1)*(s + 2))\n",
+    )
+    assert shown(command, "specs/lower.yaml")["A"] == [["-b"]]
+    double = shown(command, "specs/double.yaml")
+    assert double["A"] == [["-1", "1"], ["0", "-1"]] and "values are used" in double["notes"][0]
+    assert "unstable mode at 1" in command("show", "specs/hidden.yaml").stderr
+
+
+@pytest.mark.parametrize(
+    ("tf", "verdict"),
+    [("1/s", "marginal"), ("1/s^2", "unstable"), ("1/(s^3 + sqrt(2)*s^2 + sqrt(3)*s + sqrt(6))", "marginal")],
+)
+def test_poles_on_the_boundary(tf, verdict, command):
+    assert shown(command, tf)["stability"] == verdict

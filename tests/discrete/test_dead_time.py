@@ -64,3 +64,11 @@ def test_a_long_delay_adds_no_work():
 )
 def test_refusals(keys, words):
     assert words in refusal(dt=0.1, **keys)
+
+
+@pytest.mark.parametrize("keys", [{"tf": "0.5*z^-1500 + 1"}, {"ode": "y[k] = 0.5*u[k-600]"}])
+def test_a_long_shift_takes_no_states(keys):
+    system, u = recurrence(**keys, dt=0.1), noise(2000)
+    expected = u + 0.5 * np.r_[np.zeros(1500), u[:500]] if "tf" in keys else 0.5 * np.r_[np.zeros(600), u[:1400]]
+    assert system.states == 0
+    assert error(run(system, u), expected) < 1e-15

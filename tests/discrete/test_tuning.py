@@ -105,3 +105,17 @@ def test_a_derived_parameter_keeps_its_range(tunable):
 )
 def test_refusals(keys, words):
     assert words in refusal(**keys)
+
+
+def test_real_poles_with_a_root_may_become_a_pair(tunable):
+    tf = {"zeros": [], "poles": ["-q + sqrt(q^2 - 1)", "-q - sqrt(q^2 - 1)"], "gain": 1}
+    module = tunable("q", tf=tf, parameters={"q": 2}, dt=0.05)
+    assert error(tuned(module, np.ones(80), q=0), 1 - np.cos(T)) < 1e-13
+
+
+def test_initial_outputs_beside_a_cancellation(tunable):
+    keys = {"tf": "(s+0.3)/((s+1)*(s+b))", "parameters": {"b": 2}, "initial": {"y": 1}, "dt": 0.05}
+    expected = (np.exp(-0.3 * T) - 0.3 * np.exp(-T)) / 0.7
+    assert error(tuned(tunable("b", **keys), 0 * U, b=0.1 + 0.2), expected) < 1e-13
+    with pytest.raises(ValueError, match=r"singular where b - 0\.3"):
+        tunable("b", **keys, form="controllable").coefficients(b=0.1 + 0.2)

@@ -84,6 +84,17 @@ def test_coupled_equations_with_a_constraint_and_an_input_derivative():
     assert error(run(system, u), np.column_stack(expected)) < 1e-12
 
 
+def test_coupled_equations_with_a_singular_mass_matrix():
+    ode, t = ["a' + 2*b' + a = u", "2*a' + 4*b' + b = 0"], np.arange(50) * 0.1
+    assert error(response(np.ones(50), ode=ode, outputs=["b"], dt=0.1), -0.4 * np.exp(-t / 5)) < 1e-14
+
+
+def test_a_shift_may_be_a_parameter():
+    u = noise(30)
+    found = response(u, ode="y[k] = 0.5*y[k-1] + 2*u[k-N]", parameters={"N": 3}, dt=1)
+    assert error(found, signal.lfilter([0, 0, 0, 2], [1, -0.5], u)) < 1e-15
+
+
 def test_coupled_difference_equations():
     ode = ["a[k+1] = 0.5*a[k] + b[k-1]", "b[k] = 0.25*b[k-1] + u[k]"]
     u = noise(50)
@@ -101,6 +112,7 @@ def test_coupled_difference_equations():
         ({"ode": "y' + y = u + 1"}, "constant"),
         ({"ode": "y' + y*u = u"}, "nonlinear"),
         ({"ode": ["a' + b = u", "2*a' + 2*b = u"], "inputs": ["u"], "outputs": ["a", "b"]}, "do not determine"),
+        ({"ode": ["y' + y = u", "e = u - y"], "outputs": ["y", "u"]}, "named as an input"),
         ({"tf": "sqrt(s)/(s+1)"}, "rational"),
         ({"tf": "1/(s-s)"}, "division by zero"),
         ({"tf": "sqrt(-1)/(s+1)"}, "not a real number"),

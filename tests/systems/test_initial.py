@@ -87,3 +87,12 @@ def test_equilibrium_of_a_moving_average_is_the_one_reached_from_rest():
 )
 def test_refusals(keys, words):
     assert words in refusal(dt=0.1, **keys)
+
+
+def test_an_equation_with_no_input():
+    assert error(response(0 * T, ode="y'' + y = 0", initial={"y": 1}, dt=0.01), np.cos(T)) < 1e-13
+
+
+def test_a_tunable_zero_may_cancel_a_pole_that_is_excited():
+    keys = {"ode": "y'' + 3*y' + 2*y = u' + a*u", "parameters": {"a": 1}, "tunable": ["a"]}
+    assert error(response(0 * T, **keys, initial={"y": 1, "y'": -1}, dt=0.01), np.exp(-T)) < 1e-13

@@ -8,6 +8,7 @@ from functools import cached_property
 
 from ...algebra import matrices as mx
 from ...algebra.roots import NoClosedForm, Root, nominal_roots, roots
+from ...spec.types import InitialOutputs
 from ..operators import Quotient
 from ..state_space import StateSpace
 from . import multiple, single
@@ -44,7 +45,10 @@ class Realizer:
 
     def realize(self, form: str) -> StateSpace:
         if form == "modal":
-            return self._first_good(((form, system) for system in self._modal()), _HARMLESS, (LONG_RUN,))[1]
+            system = self._first_good(((form, system) for system in self._modal()), _HARMLESS, (LONG_RUN,))[1]
+            return (
+                system.dual() if isinstance(self.source, Quotient) and self._must_be_observable(self.source) else system
+            )
         if isinstance(self.source, Quotient):
             return self._single(self.source, form)
         return self._multiple(self.source, form)
@@ -87,8 +91,7 @@ class Realizer:
                 yield from (("modal", system) for system in self._modal())
             return
         modal = (("modal", system) for system in self._modal()) if uses_roots and source.den.is_numeric else None
-        if source.num and source.num.gcd(source.den).degree:
-            # The output must still show a mode that cancels, since an initial condition can excite it.
+        if self._must_be_observable(source):
             yield from (("auto", system.dual()) for _, system in modal or ())
             yield "observable", single.controllable(source).dual()
             return
@@ -100,6 +103,12 @@ class Realizer:
             with suppress(NoClosedForm):
                 yield "cascade", single.cascade(source, setting)
         yield from modal or [("auto", single.factored(source, setting))]
+
+    def _must_be_observable(self, source: Quotient) -> bool:
+        """An initial condition can excite a mode that cancels, now or at other values, so the output must show it."""
+        may_cancel = not source.num.is_numeric or not source.den.is_numeric
+        is_released = isinstance(self.setting.scope.spec.initial, InitialOutputs)
+        return source.num.gcd(source.den).degree > 0 or (may_cancel and is_released)
 
     def _modal(self) -> Iterator[StateSpace]:
         if isinstance(self.source, Quotient):
