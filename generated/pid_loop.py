@@ -58,7 +58,7 @@ OUTPUTS = ("y",)
 TUNABLE = ("kp", "ki", "kd")
 STATE_SIZE = 4
 FEEDTHROUGH = False
-FINGERPRINT = "b63ba3395898efe3"
+FINGERPRINT = "bcacc174665ce473"
 
 
 def _constant(values):
@@ -695,6 +695,16 @@ _NOMINAL = _constant([
 _KEYWORDS = ("kp", "ki", "kd")
 _DEFAULTS = (2.0, 1.0, 1.0)
 _real = np.float64
+_MOVES1 = np.array([
+    (0, 0), (1, 6), (2, 12), (3, 18), (5, 1), (6, 7), (7, 13), (8, 19), (10, 2), (11, 8), (12, 14), (13, 20), (15, 3),
+    (16, 9), (17, 15), (18, 21), (20, 4), (21, 10), (22, 16), (23, 22), (25, 5), (26, 11), (27, 17), (28, 23),
+])
+
+
+@_compiled()
+def _move(target, source, sign, moves):
+    for move in range(len(moves)):
+        target[moves[move, 0]] = sign * source[moves[move, 1]]
 
 
 @_compiled()
@@ -754,30 +764,7 @@ def _tune(values, c):
     m4[3, 0] = m2[3, 4]
     m4[3, 1] = m2[3, 5]
     m5 = _solve(m3, m4, singular=True)
-    c[0] = m2[0, 0]
-    c[1] = m2[1, 0]
-    c[2] = m2[2, 0]
-    c[3] = m2[3, 0]
-    c[5] = m2[0, 1]
-    c[6] = m2[1, 1]
-    c[7] = m2[2, 1]
-    c[8] = m2[3, 1]
-    c[10] = m2[0, 2]
-    c[11] = m2[1, 2]
-    c[12] = m2[2, 2]
-    c[13] = m2[3, 2]
-    c[15] = m2[0, 3]
-    c[16] = m2[1, 3]
-    c[17] = m2[2, 3]
-    c[18] = m2[3, 3]
-    c[20] = m2[0, 4]
-    c[21] = m2[1, 4]
-    c[22] = m2[2, 4]
-    c[23] = m2[3, 4]
-    c[25] = m2[0, 5]
-    c[26] = m2[1, 5]
-    c[27] = m2[2, 5]
-    c[28] = m2[3, 5]
+    _move(c, m2.ravel(), 1.0, _MOVES1)
     c[45] = ki
     c[50] = t1
     c[55] = t2

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from . import c_text
-from .c_bodies import Bodies, is_tunable, order
+from .c_bodies import Bodies, is_tunable
 from .c_interface import Interface
 from .c_names import is_free
 from .c_printer import CPrinter
@@ -57,7 +57,7 @@ def render(design: Design) -> dict[str, str]:
 
 def _context(design: Design) -> dict[str, Any]:
     kernel, api = lower(design.recurrence), Interface.of(design)
-    states = max(kernel.states, order(kernel) if design.has_derivative else 0)
+    states = max(kernel.states, kernel.order if design.has_derivative else 0)
     products = {"update": kernel.update, "realization": kernel.realization if design.has_derivative else None}
     return {
         "banner": c_text.commented(banner(design.source)),
@@ -68,7 +68,7 @@ def _context(design: Design) -> dict[str, Any]:
         "api": api,
         "name": api.prefix,
         "states": states,
-        "order": order(kernel),
+        "order": kernel.order,
         "body": Bodies(kernel, _names(design, kernel, states)),
         "tables": {name: _table(product) for name, product in products.items() if product and product.looped},
         "filled": bool(kernel.start.rows),

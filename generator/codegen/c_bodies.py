@@ -35,10 +35,10 @@ class Bodies:
         return self._outputs("update", self._kernel.states)
 
     def continuous_output(self) -> list[str]:
-        return self._outputs("realization", order(self._kernel))
+        return self._outputs("realization", self._kernel.order)
 
     def derivative(self) -> list[str]:
-        lines, sums = self._evaluate("realization", range(order(self._kernel)))
+        lines, sums = self._evaluate("realization", range(self._kernel.order))
         if self._product("realization").looped:
             return self._function(lines + _each(len(sums), "dx[i] = sums[i];"), self.u, "dx")
         return self._function(lines + [f"dx[{i}] = {value};" for i, value in enumerate(sums)], self.u, "dx")
@@ -79,7 +79,7 @@ class Bodies:
     def _evaluate(self, name: str, rows: Sequence[int]) -> tuple[list[str], list[str]]:
         """Statements, and an expression for each of these rows that stays valid while the state and `y` change."""
         kernel, product = self._kernel, self._product(name)
-        n, taps = (kernel.states, kernel.taps) if name == "update" else (order(kernel), ())
+        n, taps = (kernel.states, kernel.taps) if name == "update" else (kernel.order, ())
         sources = [*(f"state->x[{i}]" for i in range(n)), *self._channels(self.u), *map(self._tap, taps)]
         if product.looped:
             return _multiply(name, product, rows, n, sources), [f"sums[{i}]" for i in rows]
@@ -108,11 +108,6 @@ class Bodies:
     def _values(self, rows: Sequence[Sum], operands: Sequence[str]) -> list[str]:
         sums = ((i, self._printer.sum(row, operands)) for i, row in enumerate(rows) if row.terms)
         return [f"double values[{len(rows)}] = {{0}};", *(f"values[{i}] = {value};" for i, value in sums)]
-
-
-def order(kernel: Kernel) -> int:
-    """Of the realization. The matched method gives the recurrence states of its own, which may be more or fewer."""
-    return len(kernel.realization.rows) - kernel.outputs if kernel.realization else 0
 
 
 def is_tunable(product: Product) -> bool:

@@ -121,6 +121,11 @@ class Kernel:
         return self.states + sum(1 + ring.length for ring in self.rings)
 
     @property
+    def order(self) -> int:
+        """Of the realization. The matched method gives the recurrence states of its own, which may be more or fewer."""
+        return len(self.realization.rows) - self.outputs if self.realization else 0
+
+    @property
     def state_rows(self) -> tuple[Sum, ...]:
         return self.update.rows[: self.states]
 

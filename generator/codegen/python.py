@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+from dataclasses import replace
 from typing import Any
 
 from . import python_text
@@ -50,6 +51,7 @@ def _hash(parts: tuple[str, str]) -> str:
 def _context(design: Design) -> dict[str, Any]:
     kernel = lower(design.recurrence)
     names = choose_names(design, kernel, is_safe)
+    continuous = replace(kernel, states=kernel.order)
     blocks = plan_blocks(kernel)
     looped = _looped_products(design, kernel)
     starts_from_input = kernel.start.pattern[:, 1:].any()
@@ -64,6 +66,7 @@ def _context(design: Design) -> dict[str, Any]:
         "m": kernel.inputs,
         "p": kernel.outputs,
         "body": Bodies(kernel, names),
+        "continuous_body": Bodies(continuous, choose_names(design, continuous, is_safe)),
         "tuning": TuningCode(kernel.program, PythonPrinter(names.parameters)) if kernel.program else None,
         "constants": Constants(design, kernel),
         "feedthrough": design.recurrence.feedthrough,

@@ -149,3 +149,12 @@ def test_a_companion_matrix_in_z_loses_no_digits_to_blocks():
     u = noise(2000)
     expected = signal.sosfilt([[1 / 8, 0, 0, 1, -7 / 8, 0]] * 8, u)
     assert error(module.simulate(u), expected) < 2 * error(stepped(module, u, module.initial_state()), expected)
+
+
+@pytest.mark.parametrize("keys", [{"initial": {"y": 1}}, {"minimal": False, "tf": "2*(s+3)/((s+1)*(s+3))"}])
+def test_the_continuous_equations_of_a_matched_model_keep_their_own_order(keys):
+    module = ltigen.build({"tf": "2/(s+1)", "method": "matched", "form": "controllable", "dt": 0.1} | keys)
+    x = np.arange(1.0, len(module.A) + 1)
+    assert len(x) != module.STATE_SIZE
+    assert module.derivative(x, 3.0).tolist() == (module.A @ x + 3 * module.B[:, 0]).tolist()
+    assert module.continuous_output(x, 3.0) == module.C[0] @ x
