@@ -58,7 +58,7 @@ def _digital(order: int, output: str) -> np.ndarray:
 
 def _allocating(order: int, module: ModuleType, seconds_per_multiply_add: float) -> list:
     u, sos = noise(SAMPLES), _digital(order, "sos")
-    ours, theirs, copy = best(lambda: module.simulate(u), lambda: signal.sosfilt(sos, u), u.copy)
+    ours, theirs, copy = best(lambda: module.simulate(u), lambda: signal.sosfilt(sos, u), u.copy, rounds=40)
     tracemalloc.start()
     module.simulate(u)
     extra = tracemalloc.get_traced_memory()[1] - u.nbytes
@@ -74,7 +74,7 @@ def _in_place(order: int, module: ModuleType, ipp: Ipp | None, samples: int) -> 
         peer(u, y)
         agree(y, signal.sosfilt(sos, u), 1e-4)  # the direct form loses many digits at high order
     tasks = [lambda: module.simulate(u, out=y), lambda: np.copyto(y, u), *(lambda p=p: p(u, y) for p in peers)]
-    ours, copy, *theirs = (seconds * 1e9 / samples for seconds in best(*tasks, rounds=30))
+    ours, copy, *theirs = (seconds * 1e9 / samples for seconds in best(*tasks, rounds=40))
     return [order, ours, *([*theirs, min(theirs) / ours] if theirs else [None] * 3), copy]
 
 
@@ -91,6 +91,6 @@ def _general(order: int, module: ModuleType) -> list:
 def _edges(order: int, module: ModuleType) -> list:
     short, long, impulse, (b, a) = noise(100), noise(SAMPLES), signal.unit_impulse(SAMPLES), _digital(order, "ba")
     impulse = impulse.copy()  # untouched zeros would all share one page of memory
-    ours, theirs = best(lambda: module.simulate(short), lambda: signal.lfilter(b, a, short), repeat=1000)
+    ours, theirs = best(lambda: module.simulate(short), lambda: signal.lfilter(b, a, short), rounds=60, repeat=500)
     busy, silent = best(lambda: module.simulate(long), lambda: module.simulate(impulse))
     return [order, ours * 1e6, theirs * 1e6, theirs / ours, busy / silent]

@@ -46,7 +46,7 @@ INPUTS = ("u",)
 OUTPUTS = ("y",)
 STATE_SIZE = 3
 FEEDTHROUGH = False
-FINGERPRINT = "efe3339ebf6e1edf"
+FINGERPRINT = "913bb5876c5a5829"
 
 
 def _constant(values):
@@ -195,6 +195,10 @@ def simulate(u, x=None, out=None):
     A given x is advanced in place, so a signal can come in chunks. The response goes into `out`, if that is given.
     """
     signal = _signal(u)
+    if x is None and out is None:
+        y = np.empty(len(signal))
+        _run_from_start(signal, y)
+        return y
     state = _INITIAL.copy() if x is None else x
     y = np.empty(len(signal)) if out is None else out
     if out is not None and _overlap(signal, y) and signal is not y:
@@ -339,7 +343,13 @@ def _bound(array, side):
 
 _CHUNK = 1024  # samples between two flushes of the state
 _NEGLIGIBLE = 1e-290  # A state that decays past this is set to zero, since subnormal numbers are slow.
-_INITIAL = initial_state()  # On a short signal, a copy is notably quicker than a call.
+_INITIAL = initial_state()
+
+
+@_compiled(nogil=True)
+def _run_from_start(u, y):
+    """On a short signal, making the state in Python would take as long as the run."""
+    _run(u, _INITIAL.copy(), y)
 
 
 @_compiled(nogil=True, allocates=False)
