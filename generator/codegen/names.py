@@ -45,7 +45,7 @@ def choose_names(design: Design, kernel: Kernel, is_safe: Callable[[str], bool])
     name, name_parameter = Namer(is_safe), Namer(is_safe)
     inputs = [name(signal.name, f"u{j + 1}") for j, signal in enumerate(design.inputs)]
     outputs = [name(signal.name, f"y{i + 1}") for i, signal in enumerate(design.outputs)]
-    meanings = (*design.states, *[""] * kernel.states)[: kernel.states]
+    meanings = design.states or ("",) * kernel.states
     states = [name(_spelled(meaning), f"x{i}") for i, meaning in enumerate(meanings)]
     taps = []
     for index, tap in enumerate(kernel.taps):

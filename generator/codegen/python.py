@@ -52,6 +52,7 @@ def _context(design: Design) -> dict[str, Any]:
     kernel = lower(design.recurrence)
     names = choose_names(design, kernel, is_safe)
     continuous = replace(kernel, states=kernel.order)
+    meanings = design.states if kernel.order == kernel.states else ()
     blocks = plan_blocks(kernel)
     looped = _looped_products(design, kernel)
     starts_from_input = kernel.start.pattern[:, 1:].any()
@@ -66,7 +67,7 @@ def _context(design: Design) -> dict[str, Any]:
         "m": kernel.inputs,
         "p": kernel.outputs,
         "body": Bodies(kernel, names),
-        "continuous_body": Bodies(continuous, choose_names(design, continuous, is_safe)),
+        "continuous_body": Bodies(continuous, choose_names(replace(design, states=meanings), continuous, is_safe)),
         "tuning": TuningCode(kernel.program, PythonPrinter(names.parameters)) if kernel.program else None,
         "constants": Constants(design, kernel),
         "feedthrough": design.recurrence.feedthrough,

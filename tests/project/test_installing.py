@@ -74,7 +74,10 @@ def test_pre_commit_hooks(clone, tmp_path):
     hooks = "[{id: ltigen-check}, {id: ltigen-generate}, {id: ltigen-verify}]"
     (work / ".pre-commit-config.yaml").write_text(f"repos: [{{repo: '{clone}', rev: '{revision}', hooks: {hooks}}}]")
     commit_all(work)
-    options = {"cwd": work, "env": os.environ | {"PRE_COMMIT_HOME": str(tmp_path / "hooks")}}
+    environment = os.environ | {"PRE_COMMIT_HOME": str(tmp_path / "hooks")}
+    # The hooks borrow this environment's dependencies, which would take a minute to install again.
+    run(sys.executable, "-m", "pre_commit", "install-hooks", cwd=work, env=environment | {"PIP_NO_DEPS": "1"})
+    options = {"cwd": work, "env": environment | {"PYTHONPATH": os.pathsep.join(site.getsitepackages())}}
     hook = [sys.executable, "-m", "pre_commit", "run", "--all-files"]
     assert "missing: generated/lag.py" in run(*hook, "ltigen-check", status=1, **options)
     run(*hook, "ltigen-generate", **options)
