@@ -25,5 +25,7 @@ $(BIN)/python:
 	touch $@
 
 .venv/.dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	$(BIN)/python -m pip install --quiet --no-compile --editable ".[dev]"
+# pip would compile the bytecode on one core. A file that does not compile is one that nothing imports.
+	$(BIN)/python -m compileall -qq -j 0 -x /tests/ .venv/lib generator || true
 	touch $@
