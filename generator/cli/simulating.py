@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ..assignments import split_assignments
 from ..errors import Problem, SpecError
-from .assignments import split_assignments
 from .common import report
 
 if TYPE_CHECKING:

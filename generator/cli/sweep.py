@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ..assignments import split_assignments
 from ..errors import error
-from .assignments import split_assignments
 from .common import report
 from .progress import with_progress
 from .simulating import SpecFile, note

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+from ..assignments import split_assignments
 from ..errors import error
 from .names import seconds_per
 
@@ -28,12 +29,4 @@ class ReadOptions:
 
 def parse_columns(assignments: Iterable[str]) -> dict[str, str]:
     """The mapping that flags of the form NAME=COLUMN give."""
-    columns: dict[str, str] = {}
-    for assignment in assignments:
-        name, _, column = (part.strip() for part in assignment.partition("="))
-        if not name or not column:
-            raise error(None, f"--column {assignment} is not NAME=COLUMN", "Write it as in --column u=CH1 or u=2.")
-        if name in columns:
-            raise error(None, f"--column gives {name} twice", "Keep one of them.")
-        columns[name] = column
-    return columns
+    return split_assignments(assignments, "--column", "COLUMN", "Write it as in --column u=CH1 or u=2.")
