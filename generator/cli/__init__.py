@@ -2,6 +2,7 @@
 
 import io
 import sys
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -28,18 +29,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (
-    generate,
-    check,
-    verify,
-    run,
-    plot,
-    sweep,
-    show,
-    fmu,
-    init,
-    schema,
-):
+_COMMANDS: tuple[Callable[..., None], ...] = (generate, check, verify, run, plot, sweep, show, fmu, init, schema)
+for command in _COMMANDS:
     app.command()(reporting_errors(command))
 
 

@@ -90,7 +90,7 @@ class Timestamps:
         zone = parts.field("zone_hour")
         offset = 3600 * _integers(pc.utf8_ltrim(zone, "+-")) + 60 * _integers(parts.field("zone_minute"))
         seconds -= np.where(np.asarray(pc.starts_with(zone, "-")), -offset, offset)
-        return seconds * _SECOND + _integers(pc.utf8_rpad(parts.field("fraction"), 9, "0"))
+        return np.asarray(seconds * _SECOND + _integers(pc.utf8_rpad(parts.field("fraction"), 9, "0")), np.int64)
 
     def _day(self, text: str, order: str) -> float:
         """Return days since 1970, or NaN."""

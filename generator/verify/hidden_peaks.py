@@ -40,7 +40,7 @@ def least_peaks(reference: ReferenceModel) -> Floats:
     if reference.free and reference.blocks[0].method is not None:
         free = [max((_early_peak(t, IMPULSE, reference.dt) for t in f.terms), default=0.0) for f in reference.free]
         peaks = np.maximum(peaks, free)
-    return _SHARE * peaks
+    return np.asarray(_SHARE * peaks, np.float64)
 
 
 def _missed_peak(term: DelayedTF, method: Method | None, dt: fmpq) -> float:

@@ -40,7 +40,7 @@ def expm1(M: Matrix) -> Matrix:
     # flint bounds every entry's error by the matrix's norm, which a badly scaled matrix would make useless.
     scale = mx.matrix((fmpq(2) ** int(power) for power in _balancing_powers(M)), len(M), 1)
     E = mx.from_flint(mx.to_flint(M / scale * scale.T, arb_mat).exp())
-    return (E - mx.identity(len(M))) * scale / scale.T
+    return np.asarray((E - mx.identity(len(M))) * scale / scale.T)
 
 
 def _balancing_powers(M: Matrix) -> NDArray[np.float64]:

@@ -45,7 +45,7 @@ from .trace import (
     Traced,
 )
 
-_FUNCTIONS: dict[str, NodeOperator] = {name: name for name in ("pow", *get_args(Elementary))}
+_FUNCTIONS: dict[str, NodeOperator] = {"pow": "pow", **{name: name for name in get_args(Elementary)}}
 _CANCELLED = fmpq(1, 10**7)
 _FAR = fmpq(10**30)  # stands for a bound that is not given
 
