@@ -27,6 +27,8 @@ Use:
     x = initial_state()
     y = step(x, u)  # one sample, from Python or inside an @njit function
     y = simulate(signal)  # many samples, time first
+    c = coefficients(...)  # for other values of the parameters in TUNABLE, given by keyword
+    y = simulate(signal, c=c)  # The other functions take c too.
 
 numba does not notice when this module is regenerated. Mark each cached function of yours that calls it, or that
 function will keep running the old model:
@@ -48,10 +50,11 @@ DT = 0.001
 INPUTS = ("voltage",)
 OUTPUTS = ("speed",)
 TUNABLE = ("J", "b")
+# The delay line that each tap reads; see `recurrence`.
 TAP_LINES = ()
 STATE_SIZE = 2
 FEEDTHROUGH = False
-FINGERPRINT = "308c5f414a5e881e"
+FINGERPRINT = "3f9eb66d00c1bdd4"
 
 # The realization: x' = A x + B u, y = C x + D u.
 A = np.array([

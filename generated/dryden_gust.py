@@ -29,6 +29,8 @@ Use:
     x = initial_state()
     y = step(x, u)  # one sample, from Python or inside an @njit function
     y = simulate(signal)  # many samples, time first
+    c = coefficients(...)  # for other values of the parameters in TUNABLE, given by keyword
+    y = simulate(signal, c=c)  # The other functions take c too.
 
 numba does not notice when this module is regenerated. Mark each cached function of yours that calls it, or that
 function will keep running the old model:
@@ -50,10 +52,11 @@ DT = 0.02
 INPUTS = ("noise",)
 OUTPUTS = ("gust",)
 TUNABLE = ("V", "sigma")
+# The delay line that each tap reads; see `recurrence`.
 TAP_LINES = ()
 STATE_SIZE = 2
 FEEDTHROUGH = False
-FINGERPRINT = "c7c28bf291cf409c"
+FINGERPRINT = "98b3994e766a98a2"
 
 # The realization: x' = A x + B u, y = C x + D u.
 A = np.array([

@@ -30,6 +30,8 @@ Use:
     x = initial_state()
     y = step(x, u)  # one sample, from Python or inside an @njit function
     y = simulate(signal)  # many samples, time first
+    c = coefficients(...)  # for other values of the parameters in TUNABLE, given by keyword
+    y = simulate(signal, c=c)  # The other functions take c too.
 
 numba does not notice when this module is regenerated. Mark each cached function of yours that calls it, or that
 function will keep running the old model:
@@ -51,10 +53,11 @@ DT = 0.05
 INPUTS = ("r",)
 OUTPUTS = ("y",)
 TUNABLE = ("K", "L")
+# The delay line that each tap reads; see `recurrence`.
 TAP_LINES = (0, 0)
 STATE_SIZE = 84
 FEEDTHROUGH = False
-FINGERPRINT = "d76b8fef197ec82f"
+FINGERPRINT = "f8728651f31deec7"
 
 # The recurrence: x[k+1] = Ad x[k] + Bd w[k], y[k] = Cd x[k] + Dd w[k]. DRIVES has the signal and the lag
 # of each entry of w: the inputs that enter undelayed, then the taps of the delay lines.

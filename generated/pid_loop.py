@@ -33,6 +33,8 @@ Use:
     x = initial_state()
     y = step(x, u)  # one sample, from Python or inside an @njit function
     y = simulate(signal)  # many samples, time first
+    c = coefficients(...)  # for other values of the parameters in TUNABLE, given by keyword
+    y = simulate(signal, c=c)  # The other functions take c too.
 
 numba does not notice when this module is regenerated. Mark each cached function of yours that calls it, or that
 function will keep running the old model:
@@ -54,10 +56,11 @@ DT = 0.01
 INPUTS = ("r", "load")
 OUTPUTS = ("y",)
 TUNABLE = ("kp", "ki", "kd")
+# The delay line that each tap reads; see `recurrence`.
 TAP_LINES = ()
 STATE_SIZE = 4
 FEEDTHROUGH = False
-FINGERPRINT = "66341e826166c704"
+FINGERPRINT = "d0511d3f65fbf6bd"
 
 # The realization: x' = A x + B u, y = C x + D u.
 A = np.array([

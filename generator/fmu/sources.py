@@ -1,15 +1,19 @@
 """An FMU's C files are those of its models, and the FMI functions around them."""
 
 import uuid
+from importlib import resources
 
 from ..codegen.c import c99, c_text
-from ..codegen.c.c_interface import Interface
-from ..codegen.c.c_printer import CPrinter
 from ..codegen.environment import banner, environment
-from ..codegen.ir import Role, Variable
+from . import adapter
 from .description import LOG_CATEGORIES
 from .models import Models
-from .variables import Positions
+
+# Each of these files under `runtime/` uses those before it.
+RUNTIME = (
+    *("instance", "evaluation", "life_cycle", "variables", "snapshots"),
+    *("clock", "integration", "co_simulation", "model_exchange", "unsupported"),
+)
 
 
 def sources(models: Models) -> tuple[dict[str, str], str]:
@@ -20,20 +24,14 @@ def sources(models: Models) -> tuple[dict[str, str], str]:
 
 
 def _wrapper(models: Models, guid: str) -> str:
-    members = dict(zip(("sampled", "continuous"), map(Interface.of, models.discrete_models), strict=False))
-    values = {Variable(Role.PARAMETER, i): f"values[{i}]" for i in range(len(models.parameters))}
-    routine = models.sample_time.statements if models.sample_time else ()
+    runtime = (resources.files(__package__).joinpath("runtime", f"{name}.c") for name in RUNTIME)
     context = {
         "banner": c_text.commented(banner(models.sampled.source)),
-        "text": c_text,
-        "models": models,
+        "identifier": models.identifier,
         "guid": guid,
         "categories": LOG_CATEGORIES,
-        "at": Positions.of(models),
-        "members": members,  # of the instance, one for each model
-        "continuous": list(members)[-1] if models.continuous else None,
-        "defaults": [parameter.value for parameter in models.parameters],
-        "parameter_values": list(values.values()),
-        "sample_time": CPrinter(values).statements(routine),
+        "members": adapter.members(models),
+        "constants": adapter.constants(models),
+        "pieces": [*adapter.functions(models), *(file.read_text(encoding="utf-8").strip() for file in runtime)],
     }
     return environment().get_template("fmu/wrapper.c.j2").render(context)

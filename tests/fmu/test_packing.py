@@ -9,6 +9,9 @@ import pytest
 from c.support import C99, CPP, HOSTILE_NAMES, SANITIZERS, run
 from fmpy.validation import validate_fmu
 
+import ltigen.fmu
+from ltigen.fmu.sources import RUNTIME
+
 pytestmark = pytest.mark.slow
 
 HEADERS = Path(fmpy.__path__[0], "c-code")
@@ -36,6 +39,15 @@ def test_it_validates_and_its_sources_compile_strictly(fmu, name):
     assert validate_fmu(fmu(name).path) == []
     for compiler in (C99, CPP):
         run(*compiler, "-isystem", HEADERS, "-fsyntax-only", *sources(fmu(name)), folder=fmu(name).folder)
+
+
+def test_the_runtime_compiles_strictly_against_its_stub(tmp_path):
+    files = ["model_stub.h", *(f"{name}.c" for name in RUNTIME)]
+    folder = Path(ltigen.fmu.__file__).with_name("runtime")
+    assert sorted(files) == sorted(path.name for path in folder.iterdir())
+    (tmp_path / "all.c").write_text("".join(f'#include "{folder / name}"\n' for name in files))
+    for compiler in (C99, CPP):
+        run(*compiler, "-isystem", HEADERS, "-DDISABLE_PREFIX", "-fsyntax-only", "all.c", folder=tmp_path)
 
 
 def test_the_functions_run_clean_under_the_sanitizers(fmu, tmp_path):

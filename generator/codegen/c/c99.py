@@ -50,22 +50,22 @@ def _unit(discrete: DiscreteModel, api: Interface) -> _Unit:
     u = sampled.names[ir.Variable(ir.Role.INPUT, 0)] if api.inputs == 1 else "u"
     states = max(program.states, program.order if discrete.has_derivative else 0)
 
-    step = _function(api.signature("step", u), sampled.body(program.step, u))
+    step = text.function(api.signature("step", u), sampled.body(program.step, u))
     functions = [
         f"{_LEGEND}\n{step}" if ir.used(program.step, ir.Role.COEFFICIENT) else step,
-        _function(api.signature("output", u), sampled.body(program.output, u)),
+        text.function(api.signature("output", u), sampled.body(program.output, u)),
     ]
     if discrete.has_derivative:
         signature = f"void {name}_derivative(const {name}_state *state, {api.parameter(u)}, double *dx)"
         functions += [
-            _function(signature, continuous.body(program.derivative, u) + ([] if program.order else ["(void)dx;"])),
-            _function(api.signature("continuous_output", u), continuous.body(program.continuous_output, u)),
+            text.function(signature, continuous.body(program.derivative, u) + ([] if program.order else ["(void)dx;"])),
+            text.function(api.signature("continuous_output", u), continuous.body(program.continuous_output, u)),
         ]
     restart = [*sampled.body(program.start, "u0"), *each(states, "state->x[i] = 0.0;", program.states)]
     steady_state = [*sampled.body(program.steady_state, u), "return 0;"]
     functions += [
-        _function(f"void {api.restart}({name}_state *state, {api.parameter('u0')})", restart),
-        _function(f"int {name}_steady_state({name}_state *state, {api.parameter(u)})", steady_state),
+        text.function(f"void {api.restart}({name}_state *state, {api.parameter('u0')})", restart),
+        text.function(f"int {name}_steady_state({name}_state *state, {api.parameter(u)})", steady_state),
     ]
     tuner = CPrinter(
         {ir.Variable(ir.Role.PARAMETER, i): f"parameters->{member}" for i, member in enumerate(api.members)}
@@ -86,10 +86,6 @@ def _wrapped(words: str, indent: str) -> list[str]:
     lines = map(text.commented, words.expandtabs(4).strip("\n").split("\n"))
     wrap = functools.partial(textwrap.wrap, initial_indent=indent, subsequent_indent=indent, break_on_hyphens=False)
     return [piece for line in lines for piece in wrap(line, text.WIDTH - 3) or [""]]
-
-
-def _function(signature: str, body: Sequence[str]) -> str:
-    return f"{signature}\n{{\n{text.block(body)}\n}}"
 
 
 def _tables(statements: Sequence[ir.Statement]) -> Iterator[str]:
@@ -123,9 +119,9 @@ def _tuning_functions(program: ir.Program, tuning: ir.TuningRoutine, api: Interf
         f"const {name}_parameters {name}_defaults = {{\n{text.numbers(tuning.defaults)}\n}};",
         "/* These are the coefficients at the spec's values, each rounded once from its exact value. */\n"
         f"static const double nominal[{size}] = {{\n{text.numbers(program.nominal)}\n}};",
-        _function(f"void {name}_init({name}_state *state, {api.parameter('u0')})", init),
-        _function(f"int {name}_tune({name}_state *state, const {name}_parameters *parameters)", tune),
-        _function(f"const char *{name}_refusal(int code)", [*reasons, "default:", f'{text.INDENT}return "";', "}"]),
+        text.function(f"void {name}_init({name}_state *state, {api.parameter('u0')})", init),
+        text.function(f"int {name}_tune({name}_state *state, const {name}_parameters *parameters)", tune),
+        text.function(f"const char *{name}_refusal(int code)", [*reasons, "default:", f'{text.INDENT}return "";', "}"]),
     ]
 
 

@@ -3,7 +3,7 @@
 import math
 import re
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from ...support.text import escape_unprintable
 from ..printer import BREAK
@@ -56,3 +56,8 @@ def items(values: Iterable[str]) -> str:
 
 def numbers(values: Iterable[float]) -> str:
     return items(map(number, values))
+
+
+def function(signature: str, body: Sequence[str]) -> str:
+    """Define a function with these lines as its body."""
+    return f"{signature}\n{{\n{block(body)}\n}}"

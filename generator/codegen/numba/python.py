@@ -17,6 +17,15 @@ from .python_runtime import joined, names_in, runtime_definitions
 
 _DIGITS = 16
 _FINGERPRINT = '\nFINGERPRINT = "'
+_USAGE = (
+    "x = initial_state()",
+    "y = step(x, u)  # one sample, from Python or inside an @njit function",
+    "y = simulate(signal)  # many samples, time first",
+)
+_TUNING_USAGE = (
+    "c = coefficients(...)  # for other values of the parameters in TUNABLE, given by keyword",
+    "y = simulate(signal, c=c)  # The other functions take c too.",
+)
 
 
 @dataclass(frozen=True)
@@ -26,6 +35,7 @@ class _Module:
     banner: str
     name: str
     description: str
+    usage: list[str]
     facts: str
     fingerprint: str
     matrices: str
@@ -88,6 +98,7 @@ def _module(discrete: DiscreteModel) -> _Module:
         banner=banner(discrete.source).replace("coding:", r"coding\x3a").replace("coding=", r"coding\x3d"),
         name=text.argument_names([discrete.name])[0],
         description="\n".join(description),
+        usage=[*_USAGE, *(_TUNING_USAGE if program.tuning else ())],
         facts="\n".join(constants.public_facts(discrete)),
         fingerprint="0" * _DIGITS,
         matrices="\n".join(constants.matrices(discrete)),

@@ -21,6 +21,7 @@ def public_facts(discrete: DiscreteModel) -> list[str]:
     ]
     if program.tuning:
         lines += text.tuple_of("TUNABLE = ", [text.string(name) for name in program.tuning.names])
+        lines += ["# The delay line that each tap reads; see `recurrence`."]
         lines += text.tuple_of("TAP_LINES = ", [str(tap.line) for tap in program.taps])
     return [*lines, f"STATE_SIZE = {program.size}", f"FEEDTHROUGH = {discrete.recurrence.feedthrough}"]
 

@@ -11,9 +11,7 @@ fmi2Status fmi2SetRealInputDerivatives(fmi2Component component, const fmi2ValueR
     for (size_t i = 0; i < count; i++) {
         if (orders[i] == 1) {
             instance->now.slopes[references[i]] = values[i];
-{% if models.late %}
             instance->now.has_slopes = 1;
-{% endif %}
         }
     }
     return fmi2OK;
@@ -26,7 +24,6 @@ static void extrapolate(const Snapshot *now, double samples, double *u)
         u[j] = now->values[FIRST_INPUT + j] + now->slopes[j] * (samples * now->dt);
 }
 
-{% if models.late %}
 /* Whether the importer's inputs are those that the last step extrapolated. */
 static int continues_last_step(const Snapshot *now)
 {
@@ -38,28 +35,19 @@ static int continues_last_step(const Snapshot *now)
     return 1;
 }
 
-{% endif %}
 /* Go to the next sample, or to `end` if that comes first. */
 static void advance(Instance *instance, const double *u, double end)
 {
     Snapshot *now = &instance->now;
     const double next = fmin(floor(now->position) + 1, end);
-{% if models.holds_outputs %}
+    double discarded[OUTPUTS];
 
-    if (at_sample(now))
-        {{ members["sampled"].call("step", "&now->sampled", "u", "now->last_sample") }}
-{% endif %}
-{% if models.order %}
-
-    double y[OUTPUTS];
+    if (HOLDS_OUTPUTS && at_sample(now))
+        sampled_step(&now->models, u, now->last_sample);
     if (next - now->position == 1)
-        {{ members[continuous].call("step", "&now->" ~ continuous, "u", "y") }}
+        continuous_step(&now->models, u, discarded);
     else
         integrate(instance, u, (next - now->position) * now->dt);
-    (void)y;
-{% elif not models.holds_outputs %}
-    (void)u;
-{% endif %}
     now->position = next;
 }
 
@@ -71,11 +59,9 @@ fmi2Status fmi2DoStep(fmi2Component component, fmi2Real time, fmi2Real size, fmi
         return fmi2Error;
     Snapshot *now = &instance->now;
     const double start = now->position, end = end_of_step(now, time, size);
-{% if models.late %}
 
     if (now->has_slopes && now->started && !continues_last_step(now))
         now->mispredicted = 1;
-{% endif %}
 
     while (now->position < end) {
         double u[INPUTS];
@@ -86,21 +72,17 @@ fmi2Status fmi2DoStep(fmi2Component component, fmi2Real time, fmi2Real size, fmi
     now->time = time + size;
     now->started = end > 0;
     now->evaluated = 0;
-{% if models.late %}
 
     memcpy(now->extrapolated, now->values + FIRST_INPUT, sizeof now->extrapolated);
     for (int j = 0; j < INPUTS; j++)
         now->awaited[j] = now->started && (!now->has_slopes || now->mispredicted);
-{% endif %}
-{% if models.holds_outputs %}
 
-    if (!at_sample(now) && !instance->warned) {
+    if (HOLDS_OUTPUTS && !at_sample(now) && !instance->warned) {
         report(instance, fmi2Warning, "fmi2DoStep: the step ends between two samples, at %.15g s. The model reads its "
                "inputs only at the samples, and holds its outputs between them. To stay on the samples, use multiples "
                "of the sample time, %.15g s.", now->time, now->dt);
         instance->warned = 1;
     }
-{% endif %}
     return fmi2OK;
 }
 

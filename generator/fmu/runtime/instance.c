@@ -1,13 +1,12 @@
-static const char model_guid[] = "{{ guid }}";
+#include "fmi2Functions.h"
 
-/* The value references, which are indices of `values`. */
+#include <float.h>
+#include <math.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
 enum {
-    FIRST_INPUT = {{ at.inputs.start }},
-    FIRST_OUTPUT = {{ at.outputs.start }},
-    FIRST_PARAMETER = {{ at.parameters.start }},
-    FIRST_STATE = {{ at.states.start }},
-    FIRST_DERIVATIVE = {{ at.derivatives.start }},
-    VARIABLES = {{ at.derivatives.stop }},
     INPUTS = FIRST_OUTPUT - FIRST_INPUT,
     OUTPUTS = FIRST_PARAMETER - FIRST_OUTPUT,
     STATES = FIRST_DERIVATIVE - FIRST_STATE,
@@ -23,25 +22,17 @@ typedef struct {
     int stage;
     int started;   /* Until then, the models follow the inputs and parameters to their initial condition. */
     int evaluated; /* The outputs, states and derivatives in `values` are current. */
-{% if models.parameters %}
     int tuned;     /* The models have the parameters in `values`. */
-{% endif %}
-{% if models.late %}
     int awaited[INPUTS]; /* This input has not been set since the step, so its value at the end is not known. */
     int has_slopes;   /* The importer has set input derivatives, which predict that input ... */
     int mispredicted; /* ... unless they have failed to before. */
     double extrapolated[INPUTS];
-{% endif %}
     double start_time, time, dt;
     double position; /* the samples since the start time, with any fraction */
     double values[VARIABLES];
     double slopes[INPUTS];
-{% if models.holds_outputs %}
     double last_sample[OUTPUTS];
-{% endif %}
-{% for member, api in members.items() %}
-    {{ api.prefix }}_state {{ member }};
-{% endfor %}
+    Models models;
 } Snapshot;
 
 typedef struct {
@@ -49,13 +40,9 @@ typedef struct {
     char *name;
     fmi2Type type;
     double stop_time;
-{% if models.holds_outputs %}
     int warned; /* of a step that ends between samples */
-{% endif %}
     Snapshot now;
-{% if models.order %}
-    double work[3 * AUGMENTED];
-{% endif %}
+    double work[3 * AUGMENTED + 1]; /* C has no empty arrays. */
 } Instance;
 
 static int at_sample(const Snapshot *now)
@@ -66,7 +53,7 @@ static int at_sample(const Snapshot *now)
 /* The logger takes the text as a format, but no text holds a per cent sign. */
 static void log_text(const fmi2CallbackFunctions *callbacks, fmi2String name, fmi2Status status, const char *text)
 {
-    const char *category = status == fmi2Warning ? "{{ categories.warning }}" : "{{ categories.error }}";
+    const char *category = status == fmi2Warning ? WARNING_CATEGORY : ERROR_CATEGORY;
     if (callbacks->logger)
         callbacks->logger(callbacks->componentEnvironment, name, status, category, text);
 }

@@ -1,8 +1,8 @@
-{% set api = members[continuous] %}
 /* result = E V, for matrices that are stored column by column. E is square. */
 static void left_multiply(const double *E, const double *V, double *result)
 {
-    memset(result, 0, AUGMENTED * sizeof *result);
+    for (int i = 0; i < AUGMENTED; i++)
+        result[i] = 0;
     for (int j = 0; j <= STATES; j++) {
         for (int k = 0; k < STATES; k++) {
             const double weight = V[j * STATES + k];
@@ -18,20 +18,22 @@ static void left_multiply(const double *E, const double *V, double *result)
  */
 static void integrate(Instance *instance, const double *u, double duration)
 {
-    {{ api.prefix }}_state *state = &instance->now.{{ continuous }};
+    Models *models = &instance->now.models;
     double *M = instance->work, *E = M + AUGMENTED, *product = E + AUGMENTED;
     const double no_input[INPUTS] = {0};
-    double x[STATES], norm = 0;
+    double *state = continuous_states(models), x[STATES + 1], norm = 0;
     int squarings = 0;
 
-    {{ api.prefix }}_derivative(state, {{ api.argument("u") }}, M + STATES * STATES);
-    memcpy(x, state->x, sizeof x);
-    memset(state->x, 0, sizeof x);
+    continuous_derivative(models, u, M + STATES * STATES);
+    for (int i = 0; i < STATES; i++) {
+        x[i] = state[i];
+        state[i] = 0;
+    }
     for (int j = 0; j < STATES; j++) {
         double sum = 0;
-        state->x[j] = 1;
-        {{ api.prefix }}_derivative(state, {{ api.argument("no_input") }}, M + j * STATES);
-        state->x[j] = 0;
+        state[j] = 1;
+        continuous_derivative(models, no_input, M + j * STATES);
+        state[j] = 0;
         for (int i = 0; i < STATES; i++)
             sum += fabs(M[j * STATES + i]);
         norm = fmax(norm, sum * duration);
@@ -56,5 +58,5 @@ static void integrate(Instance *instance, const double *u, double duration)
     }
 
     for (int i = 0; i < STATES; i++)
-        state->x[i] = x[i] + E[STATES * STATES + i];
+        state[i] = x[i] + E[STATES * STATES + i];
 }

@@ -31,10 +31,8 @@ fmi2Component fmi2Instantiate(fmi2String name, fmi2Type type, fmi2String guid, f
         return no_instance(callbacks, name, "fmi2Instantiate needs an instance name, allocateMemory and freeMemory.");
     if (!guid || strcmp(guid, model_guid) != 0)
         return no_instance(callbacks, name, "The GUID is wrong: modelDescription.xml belongs to another binary.");
-{% if not continuous %}
-    if (type != fmi2CoSimulation)
+    if (!HAS_MODEL_EXCHANGE && type != fmi2CoSimulation)
         return no_instance(callbacks, name, "This model is discrete or has dead time, so it has only Co-Simulation.");
-{% endif %}
 
     /* The name follows the instance in one block. */
     Instance *instance = (Instance *)callbacks->allocateMemory(1, sizeof(Instance) + strlen(name) + 1);

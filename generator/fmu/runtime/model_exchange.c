@@ -32,12 +32,9 @@ fmi2Status fmi2SetContinuousStates(fmi2Component component, const fmi2Real x[], 
     Instance *instance = with_vector(component, size, STATES, "fmi2SetContinuousStates");
     if (!in_stage(instance, RUNNING, "fmi2SetContinuousStates"))
         return fmi2Error;
-{% if models.order %}
-    memcpy(instance->now.{{ continuous }}.x, x, size * sizeof *x);
+    for (int i = 0; i < STATES; i++)
+        continuous_states(&instance->now.models)[i] = x[i];
     instance->now.evaluated = 0;
-{% else %}
-    (void)x;
-{% endif %}
     return fmi2OK;
 }
 
@@ -63,13 +60,16 @@ fmi2Status fmi2GetEventIndicators(fmi2Component component, fmi2Real indicators[]
     (void)indicators;
     return with_vector(component, size, 0, "fmi2GetEventIndicators") ? fmi2OK : fmi2Error;
 }
-{% for function in ("fmi2EnterEventMode", "fmi2EnterContinuousTimeMode") %}
 
-fmi2Status {{ function }}(fmi2Component component)
+fmi2Status fmi2EnterEventMode(fmi2Component component)
 {
-    return of_type(component, fmi2ModelExchange, RUNNING, "{{ function }}") ? fmi2OK : fmi2Error;
+    return of_type(component, fmi2ModelExchange, RUNNING, "fmi2EnterEventMode") ? fmi2OK : fmi2Error;
 }
-{% endfor %}
+
+fmi2Status fmi2EnterContinuousTimeMode(fmi2Component component)
+{
+    return of_type(component, fmi2ModelExchange, RUNNING, "fmi2EnterContinuousTimeMode") ? fmi2OK : fmi2Error;
+}
 
 fmi2Status fmi2NewDiscreteStates(fmi2Component component, fmi2EventInfo *info)
 {

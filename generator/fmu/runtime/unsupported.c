@@ -4,18 +4,48 @@ static fmi2Status unsupported(fmi2Component component, const char *function)
 {
     return component ? refuse((Instance *)component, "This FMU does not support %s.", function) : fmi2Error;
 }
-{% for type in ("Integer", "Boolean", "String") %}
-{% for verb, qualifier in (("Get", ""), ("Set", "const ")) %}
-{% set head = "fmi2Status fmi2%s%s(" % (verb, type) %}
 
-{{ head }}fmi2Component component, const fmi2ValueReference references[], size_t count,
-{{ " " * head | length }}{{ qualifier }}fmi2{{ type }} values[])
+fmi2Status fmi2GetInteger(fmi2Component component, const fmi2ValueReference references[], size_t count,
+                          fmi2Integer values[])
 {
     (void)references, (void)values;
-    return count ? unsupported(component, "variables of type {{ type }}") : fmi2OK;
+    return count ? unsupported(component, "variables of type Integer") : fmi2OK;
 }
-{% endfor %}
-{% endfor %}
+
+fmi2Status fmi2SetInteger(fmi2Component component, const fmi2ValueReference references[], size_t count,
+                          const fmi2Integer values[])
+{
+    (void)references, (void)values;
+    return count ? unsupported(component, "variables of type Integer") : fmi2OK;
+}
+
+fmi2Status fmi2GetBoolean(fmi2Component component, const fmi2ValueReference references[], size_t count,
+                          fmi2Boolean values[])
+{
+    (void)references, (void)values;
+    return count ? unsupported(component, "variables of type Boolean") : fmi2OK;
+}
+
+fmi2Status fmi2SetBoolean(fmi2Component component, const fmi2ValueReference references[], size_t count,
+                          const fmi2Boolean values[])
+{
+    (void)references, (void)values;
+    return count ? unsupported(component, "variables of type Boolean") : fmi2OK;
+}
+
+fmi2Status fmi2GetString(fmi2Component component, const fmi2ValueReference references[], size_t count,
+                         fmi2String values[])
+{
+    (void)references, (void)values;
+    return count ? unsupported(component, "variables of type String") : fmi2OK;
+}
+
+fmi2Status fmi2SetString(fmi2Component component, const fmi2ValueReference references[], size_t count,
+                         const fmi2String values[])
+{
+    (void)references, (void)values;
+    return count ? unsupported(component, "variables of type String") : fmi2OK;
+}
 
 fmi2Status fmi2GetDirectionalDerivative(fmi2Component component, const fmi2ValueReference unknowns[], size_t rows,
                                         const fmi2ValueReference knowns[], size_t columns, const fmi2Real seed[],
@@ -36,11 +66,21 @@ fmi2Status fmi2CancelStep(fmi2Component component)
 {
     return unsupported(component, "asynchronous steps");
 }
-{% for infix, type in (("", "Status"), ("Integer", "Integer"), ("String", "String")) %}
 
-fmi2Status fmi2Get{{ infix }}Status(fmi2Component component, const fmi2StatusKind kind, fmi2{{ type }} *value)
+fmi2Status fmi2GetStatus(fmi2Component component, const fmi2StatusKind kind, fmi2Status *value)
 {
     (void)component, (void)kind, (void)value;
     return fmi2Discard;
 }
-{% endfor %}
+
+fmi2Status fmi2GetIntegerStatus(fmi2Component component, const fmi2StatusKind kind, fmi2Integer *value)
+{
+    (void)component, (void)kind, (void)value;
+    return fmi2Discard;
+}
+
+fmi2Status fmi2GetStringStatus(fmi2Component component, const fmi2StatusKind kind, fmi2String *value)
+{
+    (void)component, (void)kind, (void)value;
+    return fmi2Discard;
+}

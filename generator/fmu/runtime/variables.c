@@ -1,6 +1,6 @@
 static int is_settable(fmi2ValueReference reference)
 {
-    return reference < FIRST_OUTPUT{{ " || (reference >= FIRST_PARAMETER && reference < FIRST_STATE)" if models.parameters else "" }};
+    return reference < FIRST_STATE && !(reference >= FIRST_OUTPUT && reference < FIRST_PARAMETER);
 }
 
 fmi2Status fmi2GetReal(fmi2Component component, const fmi2ValueReference references[], size_t count, fmi2Real values[])
@@ -30,22 +30,17 @@ fmi2Status fmi2SetReal(fmi2Component component, const fmi2ValueReference referen
         const fmi2ValueReference reference = references[i];
         if (!is_settable(reference))
             return refuse(instance, "fmi2SetReal: no input or parameter has the value reference %u.", reference);
-{% for index in models.fixed %}
-        if (reference == FIRST_PARAMETER + {{ index }} && now->stage == RUNNING && values[i] != now->values[reference])
+        const char *fixed = fixed_parameter(reference);
+        if (fixed && now->stage == RUNNING && values[i] != now->values[reference])
             return refuse(instance, "fmi2SetReal: %s sets the sample time, so it is fixed after initialization.",
-                          {{ text.string(models.parameters[index].name) }});
-{% endfor %}
+                          fixed);
     }
     for (size_t i = 0; i < count; i++) {
-{% if models.parameters %}
         if (references[i] >= FIRST_PARAMETER && values[i] != now->values[references[i]])
             now->tuned = 0;
-{% endif %}
         now->values[references[i]] = values[i];
-{% if models.late %}
         if (references[i] < INPUTS)
             now->awaited[references[i]] = 0;
-{% endif %}
     }
     now->evaluated = 0;
     return fmi2OK;
