@@ -3,6 +3,7 @@
 EXPONENT = 1000  # of an integer power, and of a number such as 1e-300
 DIGITS = 20_000  # of an exact number that arithmetic produces
 ORDER = 500  # states in one model
+TAPS = 50_000  # coefficients in one list of a transfer function in z
 DELAY_SAMPLES = 10_000_000  # in all the delay lines of one model
 
 FILE_BYTES = 8_000_000  # of one spec file

@@ -9,7 +9,7 @@ from .discrete_model import DiscreteModel
 from .ir import Element, Program, Role, Variable
 
 _LONGEST = 24
-_GENERATED = re.compile(r"(t|m|head|lag|[a-e]\d+_)\d+")  # the printers' own locals
+_GENERATED = re.compile(r"(t|m|head|lags?|(taps|[a-e])\d+_)\d+")  # the printers' own locals
 
 
 class _Namer:

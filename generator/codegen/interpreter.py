@@ -108,6 +108,8 @@ class Interpreter:
                 return self._prepare(tuple(ir.Assign(a, ir.Operation("+", (a, b)) if add else b) for a, b in pairs))
             case ir.Read() | ir.Push():
                 return self._delay(statement)
+            case ir.TapSum():
+                return self._tap_sum(statement)
             case ir.Reset():
                 return self._reset(statement)
             case ir.Check(expression, relation, code):
@@ -134,6 +136,22 @@ class Interpreter:
             memory[head] = (memory[head] + 1) % length
 
         return push
+
+    def _tap_sum(self, statement: ir.TapSum) -> _Action:
+        memory, rounded, program, line = self._memory, self._round, self._program, statement.line
+        head, start, length = program.head(line), program.line_start(line), program.lines[line].length
+        weights, slot = statement.weights, self._slot(statement.target)
+        height = len(weights.values)
+        first = weights.offset + statement.column * height + statement.row
+        taps = list(zip(statement.lags, map(rounded, self._c[first::height]), strict=False))
+
+        def weigh() -> None:
+            total, position = 0.0, int(memory[head])
+            for lag, weight in taps:
+                total = rounded(total + rounded(weight * memory[start + (position - lag) % length]))
+            memory[slot] = total
+
+        return weigh
 
     def _reset(self, statement: ir.Reset) -> _Action:
         n, lines, rows = self._program.states, self._program.lines, list(map(self._expression, statement.values))

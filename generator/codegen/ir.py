@@ -158,6 +158,18 @@ class Read:
 
 
 @dataclass(frozen=True, slots=True)
+class TapSum:
+    """Weigh many samples of one delay line by a loop. Their weights stand in one row, from `column` on."""
+
+    target: Variable
+    line: int
+    lags: tuple[int, ...]
+    weights: Weights
+    row: int
+    column: int
+
+
+@dataclass(frozen=True, slots=True)
 class Push:
     """Overwrite the oldest sample of a delay line, which its head points to, and move the head on."""
 
@@ -206,7 +218,7 @@ class MatrixCall:
     arguments: tuple[LocalMatrix, ...]
 
 
-Statement = Assign | Product | TakeSums | Read | Push | Reset | Check | OnPhase | Zeros | MatrixCall
+Statement = Assign | Product | TakeSums | Read | TapSum | Push | Reset | Check | OnPhase | Zeros | MatrixCall
 Routine = tuple[Statement, ...]
 
 
@@ -228,6 +240,8 @@ def walk(nodes: Iterable[Statement | Expression]) -> Iterator[Statement | Expres
                 yield from walk((value,))
             case Read(target, _, lag):
                 yield from (target,) if isinstance(lag, int) else (target, lag)
+            case TapSum(target):
+                yield target
 
 
 def used(routine: Routine, role: Role) -> list[int]:

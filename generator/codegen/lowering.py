@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import count, groupby
 
 import numpy as np
 from flint import fmpq
@@ -17,6 +18,7 @@ from .scheduling import schedule
 
 # Past this many terms, straight-line code takes seconds to compile and is no faster than a vectorized loop.
 _UNROLLED_TERMS = 500
+_UNROLLED_TAPS = 32  # of one delay line
 # A constraint on an equilibrium counts as met where its sum is this small beside its terms' magnitudes.
 _CONSTRAINT_TOLERANCE = 1e-14
 _NO_EQUILIBRIUM = 1
@@ -100,7 +102,7 @@ class _System:
     def step(self, diagonal: Floats) -> Routine:
         n, p, height = self.states, self.outputs, len(self.weights.values)
         reads, rows = self._product(range(height))
-        changes: list[Statement] = [ir.TakeSums(Array.STATE, n, add=True)]
+        changes: list[Statement] = [ir.TakeSums(Array.STATE, n, add=True)] if n else []
         if not self._is_looped:
             advanced = (_advance(i, self._row(i), float(diagonal[i])) for i in range(n))
             changes = [Assign(Element(Array.STATE, i), row) for i, row in enumerate(advanced) if not _rests(i, row)]
@@ -119,24 +121,58 @@ class _System:
 
     @cached_property
     def _is_looped(self) -> bool:
-        return int(self.weights.pattern.sum()) > _UNROLLED_TERMS
+        return int(self._short.pattern.sum()) > _UNROLLED_TERMS
+
+    @cached_property
+    def _long_lines(self) -> list[tuple[int, tuple[int, ...], slice]]:
+        """List each line that has many taps, with their lags and their columns."""
+        found, column = [], self.weights.values.shape[1] - len(self.taps)
+        for line, group in groupby(self.taps, lambda tap: tap.line):
+            taps = list(group)
+            lags = tuple(tap.lag for tap in taps if isinstance(tap.lag, int))
+            if len(lags) == len(taps) > _UNROLLED_TAPS:
+                found.append((line, lags, slice(column, column + len(taps))))
+            column += len(taps)
+        return found
+
+    @cached_property
+    def _short(self) -> Weights:
+        """Return the weights without those of the long lines."""
+        values, varies = self.weights.values.copy(), self.weights.varies.copy()
+        for _, _, columns in self._long_lines:
+            values[:, columns], varies[:, columns] = 0.0, False
+        return replace(self.weights, values=values, varies=varies)
+
+    @cached_property
+    def _tap_sums(self) -> list[ir.TapSum]:
+        pattern, numbers = self.weights.pattern, count(1)
+        return [
+            ir.TapSum(Variable(Role.TEMPORARY, next(numbers)), line, lags, self.weights, row, columns.start)
+            for line, lags, columns in self._long_lines
+            for row in np.flatnonzero(pattern[:, columns].any(axis=1)).tolist()
+        ]
 
     @cached_property
     def _operands(self) -> dict[int, Atom]:
         inputs = self.weights.values.shape[1] - self.states - len(self.taps)
         counts = {Role.STATE: self.states, Role.INPUT: inputs, Role.TAP: len(self.taps)}
-        return dict(enumerate(Variable(role, i) for role, count in counts.items() for i in range(count)))
+        return dict(enumerate(Variable(role, i) for role, size in counts.items() for i in range(size)))
 
     def _row(self, i: int) -> WeightedSum:
-        return self.weights.row(i, self._operands)
+        sums = ((1.0, each.target) for each in self._tap_sums if each.row == i)
+        return WeightedSum((*self._short.row(i, self._operands).terms, *sums))
 
     def _product(self, rows: range) -> tuple[list[Statement], list[ir.Expression]]:
         """Return the statements that prepare these rows, and an expression for each."""
+        tap_sums = [each for each in self._tap_sums if each.row in rows]
         if not self._is_looped:
-            return [], [self._row(i) for i in rows]
-        needed = np.count_nonzero(self.weights.pattern[rows.start : rows.stop], axis=0)
+            return [*tap_sums], [self._row(i) for i in rows]
+        needed = np.count_nonzero(self._short.pattern[rows.start : rows.stop], axis=0)
         operands = tuple((j, value) for j, value in self._operands.items() if j >= self.states and needed[j])
-        return [ir.Product(self.weights, rows, self.states, operands)], [Element(Array.SUMS, i) for i in rows]
+        statements: list[Statement] = [*tap_sums, ir.Product(self._short, rows, self.states, operands)]
+        for each in tap_sums:
+            statements.append(Assign(total := Element(Array.SUMS, each.row), Operation("+", (total, each.target))))
+        return statements, [Element(Array.SUMS, i) for i in rows]
 
     def _with_loads(self, body: Sequence[Statement]) -> Routine:
         """Read the states and taps before any is overwritten, and name each coefficient just before its use."""

@@ -83,7 +83,7 @@ def _form(model: Model, realization: Realization) -> str:
         return f"It is realized in the {realization.form} form, chosen by ltigen: the states have no promised meaning."
     if system.is_state_space and not system.minimal:
         return "Its states are those of the spec."
-    if isinstance(model.structure, Network):
+    if isinstance(model.structure, Network) and not model.structure.written:
         return "Its blocks are joined in state space."
     return "Its states have no promised meaning."
 

@@ -18,7 +18,6 @@ from ..model.network import Network
 from ..model.signal_ids import SignalId, signal_ids
 from ..realize.assembly import Realization
 from ..realize.subsystem import Subsystem
-from ..support.arrays import Floats
 from .arithmetic import balls
 from .arithmetic.known import Arithmetic
 from .arithmetic.traced import TracedArithmetic
@@ -27,7 +26,8 @@ from .methods.holds import hold, impulse
 from .methods.matched import matched
 from .methods.requirements import check_method
 from .methods.substitutions import as_written, substitute
-from .recurrence import NominalCoefficients, Recurrence, StepCoefficients, TracedCoefficients, Tuning
+from .recurrence import Recurrence, StepCoefficients, TracedCoefficients, Tuning
+from .rounding import rounded
 from .steady import equilibrium
 from .wiring import SingularLoop, Wiring, wire
 
@@ -79,7 +79,7 @@ def _recurrence(model: Model, realization: Realization, initial: Matrix) -> Recu
         raise error(model.place("delay"), cause, "Use a larger `dt`, or a shorter delay.")
 
     exact = _coefficients(model, realization, equations, wiring, initial, arithmetic)
-    nominal, tuning = _rounded(exact, arithmetic), None
+    nominal, tuning = rounded(exact, arithmetic), None
     if isinstance(arithmetic, TracedArithmetic):
         defaults = tuple(nearest_float(model.parameters.number(name)) for name in tunable)
         otherwise = f"the model is singular, or overflows float64, at these values of {', '.join(tunable)}"
@@ -144,14 +144,3 @@ def _require_equilibrium(model: Model, constraints: Matrix, u: Matrix, arithmeti
         for row in constraints:
             residual = arithmetic.scalar("abs", arithmetic.total(list(row * u[:, 0])))
             arithmetic.require(-residual, ">=", f"{cause} at these values of {', '.join(model.parameters.tunable)}")
-
-
-def _rounded(exact: TracedCoefficients, arithmetic: Arithmetic) -> NominalCoefficients:
-    def rounded(source: Matrix) -> Floats:
-        result = mx.mapped(balls.nearest, arithmetic.nominal(source)).astype(np.float64)
-        if not np.isfinite(result).all():
-            raise OverflowError
-        return result
-
-    dt, *lags = arithmetic.nominal(mx.matrix([exact.dt, *exact.lags], 1, 1 + len(exact.lags)))[0]
-    return exact.converted(nearest_float(dt), tuple(map(int, lags)), rounded)

@@ -9,17 +9,20 @@ from ..spec.syntax import Expression
 from ..spec.types import Coefficients, Entry, ZerosPolesGain
 from .operators import OperatorEvaluator
 from .parameter_values import ParameterValues, is_gaussian
+from .quotients import Quotient, evaluate_quotient
 from .transfer_functions import UnreducedTF
 
 
-def evaluate_entry(entry: Entry, parameters: ParameterValues, *, discrete: bool) -> dict[Scalar, UnreducedTF]:
-    """Evaluate one entry of a transfer matrix into its terms, keyed by their dead time."""
+def evaluate_entry(entry: Entry, parameters: ParameterValues, *, discrete: bool) -> Quotient:
+    """Evaluate one entry of a transfer matrix."""
     if isinstance(entry, Coefficients):
-        return {ZERO: _from_coefficients(entry, parameters)}
-    if isinstance(entry, ZerosPolesGain):
+        value = _from_coefficients(entry, parameters)
+    elif isinstance(entry, ZerosPolesGain):
         num = _from_roots(entry.zeros, parameters) * parameters.scalar(entry.gain)
-        return {ZERO: UnreducedTF(num, _from_roots(entry.poles, parameters))}
-    return {delay: value for (_, delay), value in OperatorEvaluator(parameters, discrete=discrete)(entry).items()}
+        value = UnreducedTF(num, _from_roots(entry.poles, parameters))
+    else:
+        return evaluate_quotient(entry, OperatorEvaluator(parameters, discrete=discrete))
+    return Quotient.of(value)
 
 
 def _from_coefficients(entry: Coefficients, parameters: ParameterValues) -> UnreducedTF:

@@ -9,7 +9,7 @@ from ..choices import MethodName
 from ..errors import Problem, error
 from ..spec.types import Diagram, InitialOutputs, InitialState, Spec
 from .flattening import flatten
-from .leaf import evaluate_leaf
+from .leaf_evaluation import evaluate_leaf
 from .methods import method_of
 from .model import GivenEquilibrium, GivenOutputs, GivenState, Model
 from .parameter_values import ParameterValues

@@ -10,8 +10,9 @@ from ..choices import Form
 from ..errors import Problems, error
 from ..spec import syntax
 from ..spec.types import Diagram, System
-from .leaf import LeafSystem, SystemDeclaration, evaluate_leaf, input_delays
-from .methods import method_of
+from .leaf import LeafSystem, SystemDeclaration
+from .leaf_evaluation import evaluate_leaf, input_delays
+from .methods import Family, Method, family_of, method_of
 from .network import Instance, Network, Wire
 from .operators import OperatorEvaluator, linear_combination
 from .parameter_values import ParameterValues
@@ -70,7 +71,12 @@ class _Builder:
                 return self.diagram(block, f"{name}.", arguments)
             outputs = tuple(SignalId(name, SignalKind.BLOCK_OUTPUT, (port,)) for port in block.outputs)
             method = method_of(block, self.parameters) if block.method else None
-            self.instances.append(Instance(name, arguments, outputs, self._block(block), method))
+            inner = self._block(block)
+            # A substitution for s is the same on the whole as on each part.
+            is_separable = inner.discrete or family_of(method) in (None, Family.SUBSTITUTION)
+            if isinstance(inner, Network) and inner.written and is_separable:
+                return self._write_out(inner, f"{name}.", arguments, method)
+            self.instances.append(Instance(name, arguments, outputs, inner, method))
             return outputs
 
         evaluate = OperatorEvaluator(self.parameters, call=lambda node: call(node)[0], signal_of=signal_of)
@@ -82,6 +88,25 @@ class _Builder:
                 else:
                     wire(signal_of(assignment.names[0]), assignment.value)
         return tuple(map(signal_of, system.outputs))
+
+    def _write_out(
+        self, network: Network, prefix: str, inputs: Sequence[SignalId], method: Method | None
+    ) -> tuple[SignalId, ...]:
+        """Add the diagram that a block was expanded into, and return its outputs."""
+        fed = dict(zip(network.inputs, inputs, strict=True))
+
+        def outer(*signals: SignalId) -> tuple[SignalId, ...]:
+            return tuple(fed.get(signal) or replace(signal, owner=prefix + signal.owner) for signal in signals)
+
+        for block in (*network.joined, *network.digital):
+            self.instances.append(
+                Instance(prefix + block.name, outer(*block.inputs), outer(*block.outputs), block.system, method)
+            )
+        for wire in network.wires:
+            terms = dict(zip(outer(*wire.terms), wire.terms.values(), strict=True))
+            self.wires.append(Wire(outer(wire.signal)[0], terms, wire.place))
+        self.has_continuous_time = True
+        return outer(*network.outputs)
 
     def _instance_name(self, name: str) -> str:
         self._calls[name] += 1

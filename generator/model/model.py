@@ -74,7 +74,7 @@ class Model:
     @property
     def is_hybrid(self) -> bool:
         """Tell whether the model has digital blocks beside continuous ones, and so no transfer function."""
-        return isinstance(self.structure, Network) and bool(self.structure.digital)
+        return isinstance(self.structure, Network) and bool(self.structure.digital) and not self.discrete
 
     @property
     def dt(self) -> Scalar:

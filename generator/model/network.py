@@ -41,13 +41,17 @@ class Wire:
 
 @dataclass(frozen=True)
 class Network:
-    """A network's `joined` instances form one system with the wires, in z if `discrete` and else in s."""
+    """A network's `joined` instances form one system with the wires, in z if `discrete` and else in s.
+
+    `written` is the transfer matrix of a model that was given as one, and was expanded into this diagram.
+    """
 
     declared: SystemDeclaration
     joined: tuple[Instance, ...]
     digital: tuple[Instance, ...]
     wires: tuple[Wire, ...]
     discrete: bool
+    written: TransferMatrix = ()
 
     @property
     def inputs(self) -> tuple[SignalId, ...]:
@@ -72,8 +76,8 @@ class Network:
 
     @cached_property
     def transfer(self) -> TransferMatrix:
-        """Return the transfer matrix of a diagram without digital blocks."""
-        return self.transfer_to(self.outputs)
+        """Return the transfer matrix of a diagram that has one."""
+        return self.written or self.transfer_to(self.outputs)
 
     def singular_loop(self, members: Collection[SignalId]) -> SpecError:
         """Build the error for an algebraic loop without a solution, which passes through some of `members`."""

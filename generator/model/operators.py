@@ -7,7 +7,7 @@ import sympy
 from .. import limits
 from ..algebra.polynomials import Polynomial
 from ..algebra.scalars import ONE, ZERO, Scalar, SymbolicFraction, is_zero, to_sympy
-from ..errors import Place, error
+from ..errors import Place, Problem, SpecError, error
 from ..spec import syntax
 from ..spec.syntax import Expression
 from .parameter_values import ParameterValues, checked, exponent_too_large, too_large
@@ -20,6 +20,10 @@ _MOST_MONOMIALS = 20_000
 
 # What multiplies each (signal, delay). The signal is None in a transfer function.
 Operator = dict[tuple[SignalId | None, Scalar], UnreducedTF]
+
+
+class DelayedDivisor(SpecError):
+    """A divisor is a sum of terms with different dead times, so the quotient is no sum of such terms."""
 
 
 def constant(value: Scalar) -> Operator:
@@ -73,15 +77,15 @@ class OperatorEvaluator:
             case syntax.Variable():
                 return {(None, ZERO): UnreducedTF(Polynomial.power(1))}
             case syntax.Signal():
-                if abs(node.order) > limits.EXPONENT:
+                if abs(node.order) > (limits.TAPS if self.discrete else limits.EXPONENT):
                     raise order_too_high(node.place)
                 return signal(self.signal_of(node.name), node.order)
             case syntax.BlockCall() if self.call:
                 return signal(self.call(node))
             case syntax.Negation():
-                return _multiply(constant(-ONE), self(node.operand), node.place)
+                return multiplied(constant(-ONE), self(node.operand), node.place)
             case syntax.Sum():
-                return _total((item for term in node.terms for item in self(term).items()), node.place)
+                return added((item for term in node.terms for item in self(term).items()), node.place)
             case syntax.Product():
                 return self._product(node)
             case syntax.Power():
@@ -100,7 +104,7 @@ class OperatorEvaluator:
         result = constant(self.parameters.scalar(fixed))
         for factor in node.factors:
             if not is_constant(factor):
-                result = _multiply(result, self(factor), factor.place)
+                result = multiplied(result, self(factor), factor.place)
         for divisor in node.divisors:
             if not is_constant(divisor):
                 result = _divide(result, self(divisor), divisor.place)
@@ -108,6 +112,15 @@ class OperatorEvaluator:
 
     def _power(self, node: syntax.Power) -> Operator:
         base = self(node.base)
+        exponent = self.exponent(node, base)
+        is_shift = self.discrete and isinstance(node.base, syntax.Variable)
+        if is_shift and not -limits.ORDER <= exponent <= limits.EXPONENT:  # too long for states
+            return {(None, -exponent * self.parameters.parameter("dt")): UnreducedTF(Polynomial([ONE]))}
+        result = raised(base, abs(exponent), node.place)
+        return result if exponent >= 0 else _divide(constant(ONE), result, node.place)
+
+    def exponent(self, node: syntax.Power, base: Operator) -> int:
+        """Evaluate a power's exponent, which must be a fixed whole number."""
         if not is_constant(node.exponent):
             raise _not_rational(node.place, "this exponent", self(node.exponent))
         exponent = self.parameters.numeric.real(node.exponent)
@@ -115,17 +128,7 @@ class OperatorEvaluator:
             raise _not_rational(node.place, f"the power {exponent}", base)
         if not self.parameters.keep_constants and self.parameters.real(node.exponent).free_symbols:
             raise error(node.exponent.place, "the order of a model cannot be tunable", "Take it out of `tunable`.")
-        if self.discrete and isinstance(node.base, syntax.Variable) and exponent < -limits.ORDER:
-            delay = -int(exponent) * self.parameters.parameter("dt")  # too long for states
-            return {(None, delay): UnreducedTF(Polynomial([ONE]))}
-        if abs(exponent) > limits.EXPONENT:
-            raise exponent_too_large(node.place)
-        result = constant(ONE)
-        for bit in f"{abs(int(exponent)):b}":
-            result = _multiply(result, result, node.place)
-            if bit == "1":
-                result = _multiply(result, base, node.place)
-        return result if exponent >= 0 else _divide(constant(ONE), result, node.place)
+        return int(exponent)
 
     def _dead_time(self, node: syntax.Function) -> Operator:
         argument = self(node.argument)
@@ -158,7 +161,8 @@ def _not_rational(place: Place, what: str, operand: Operator) -> Exception:
     return error(place, f"{what} does not give a rational transfer function", remedy)
 
 
-def _total(items: Iterable[tuple[tuple[SignalId | None, Scalar], UnreducedTF]], place: Place) -> Operator:
+def added(items: Iterable[tuple[tuple[SignalId | None, Scalar], UnreducedTF]], place: Place) -> Operator:
+    """Add terms, and join those with the same signal and dead time."""
     result: Operator = {}
     for key, value in items:
         result[key] = _bounded(result[key] + value if key in result else value, place)
@@ -168,9 +172,10 @@ def _total(items: Iterable[tuple[tuple[SignalId | None, Scalar], UnreducedTF]], 
 
 
 def _bounded(value: UnreducedTF, place: Place) -> UnreducedTF:
-    if max(value.num.degree, value.den.degree) > limits.EXPONENT:
+    coefficients = [c for c in value.entries if not is_zero(c)]
+    # A comb's few coefficients may lie far apart.
+    if max(value.num.degree, value.den.degree) > (limits.TAPS if len(coefficients) <= _MOST_TERMS else limits.EXPONENT):
         raise order_too_high(place)
-    coefficients = value.entries
     if sum(len(c.num) + len(c.den) for c in coefficients if isinstance(c, SymbolicFraction)) > _MOST_MONOMIALS:
         cause = f"expanded in its symbols, this passes the limit of {_MOST_MONOMIALS} terms"
         raise error(place, cause, "Keep fewer parameters as symbols, or split the model into blocks.")
@@ -179,23 +184,41 @@ def _bounded(value: UnreducedTF, place: Place) -> UnreducedTF:
     return value
 
 
-def _multiply(left: Operator, right: Operator, place: Place) -> Operator:
+def multiplied(left: Operator, right: Operator, place: Place) -> Operator:
+    """Multiply two operators, of which at most one may hold signals."""
     if _signals(left) and _signals(right):
         raise _nonlinear(place, f"{_signals(left)[0]} is multiplied by {_signals(right)[0]}")
-    return _total((((a or b, d + e), x * y) for (a, d), x in left.items() for (b, e), y in right.items()), place)
+    return added((((a or b, d + e), x * y) for (a, d), x in left.items() for (b, e), y in right.items()), place)
+
+
+def raised(base: Operator, exponent: int, place: Place) -> Operator:
+    """Raise an operator to a power that is not negative, by repeated squaring."""
+    if exponent > limits.EXPONENT:
+        raise exponent_too_large(place)
+    result = constant(ONE)
+    for bit in f"{exponent:b}":
+        result = multiplied(result, result, place)
+        if bit == "1":
+            result = multiplied(result, base, place)
+    return result
+
+
+def nonzero(divisor: Operator, place: Place) -> Operator:
+    """Drop a divisor's terms that are zero, and reject it if none is left."""
+    if terms := {key: value for key, value in divisor.items() if value.num}:
+        return terms
+    raise error(place, "division by zero", "Change this divisor or the values in it.")
 
 
 def _divide(left: Operator, right: Operator, place: Place) -> Operator:
-    right = {key: value for key, value in right.items() if value.num}
-    if not right:
-        raise error(place, "division by zero", "Change this divisor or the values in it.")
+    right = nonzero(right, place)
     if names := _signals(right):
         raise _nonlinear(place, f"division by {names[0]}")
     if len(right) > 1:
         remedy = "Write the loop with `blocks` and `signals`, such as  y: plant(r - y)."
-        raise error(place, "dead time in a denominator is a feedback loop", remedy)
+        raise DelayedDivisor(Problem(place, "dead time in a denominator is a feedback loop", remedy))
     (((_, advance), divisor),) = right.items()
-    return _total((((name, delay - advance), value / divisor) for (name, delay), value in left.items()), place)
+    return added((((name, delay - advance), value / divisor) for (name, delay), value in left.items()), place)
 
 
 def linear_combination(operator: Operator, place: Place) -> dict[SignalId, UnreducedTF]:

@@ -14,6 +14,7 @@ class SignalKind(Enum):
     BLOCK_OUTPUT = "{owner} output {0}"
     BLOCK_STATE = "{owner}, state {0}"
     AFTER_DEAD_TIME = "{owner} after dead time {0}"
+    SHARE = "{owner} from {0}"  # what one input adds to an output
     STATE = "{owner} {0}"
     STATE_COPY = "{owner} {0}, copy {1}"
     DERIVATIVE_TERM = "{0}, term {1}"

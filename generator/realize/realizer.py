@@ -20,6 +20,7 @@ from .forms.choice import FormChooser, Loss, Unavailable
 from .forms.conditioning import FormContext
 
 _RUINOUS = 1e9
+_FEW_PATHS = 16
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,8 @@ class Realizer:
 
     def in_form(self, leaf: LeafSystem, form: Form, place: Place, *, differentiated: bool = False) -> FormResult:
         """Realize a leaf in a form. `differentiated` says that another block may differentiate its output."""
+        if leaf.natural is None and len(leaf.paths) > _FEW_PATHS and (taps := _static(leaf.unreduced)):
+            return FormResult(form, taps)
         context = replace(self.context, discrete=leaf.discrete, differentiated=differentiated)
         source, declared = self._source(leaf), leaf.declared
         in_factors: tuple[StateSpace, ...] = ()
@@ -182,6 +185,15 @@ def _singular_factors(values: Sequence[Scalar]) -> set[object]:
     """Collect the divisors, and the roots and other functions, in some scalars."""
     divisors = {factor for value in values for factor, _ in factors(denominator(value))[1]}
     return {*divisors, *(atom for atom in atoms_of(values) if not atom.is_Symbol)}
+
+
+def _static(tfs: list[list[UnreducedTF]]) -> StateSpace | None:
+    """Realize a matrix of gains, in a time that grows only with their number. Return None for any other."""
+    if any(tf.num.degree > 0 or tf.den.degree for row in tfs for tf in row):
+        return None
+    p, m = len(tfs), len(tfs[0])
+    gains = mx.matrix((tf.num[0] for row in tfs for tf in row), p, m)
+    return StateSpace(mx.zeros(0, 0), mx.zeros(0, m), mx.zeros(p, 0), gains)
 
 
 def _by_entry(tfs: list[list[UnreducedTF]], realize: Callable[[UnreducedTF], StateSpace]) -> StateSpace:

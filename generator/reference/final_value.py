@@ -57,7 +57,7 @@ def _gains(reference: ReferenceModel, angle: acb) -> acb_mat:
     def gain(block: TransferBlock, source: SignalId, entry: Transfer) -> acb:
         method = method_for(reference, block, source)
         # A hold keeps the limit of a model that is sampled as one, and a loop with dead time has no finite equivalent.
-        if entry.loop or (is_hold(method) and has_closed_form(reference)):
+        if entry.loop or reference.joined_in_s or (is_hold(method) and has_closed_form(reference)):
             return gain_at(entry, angle / dt, angle / dt)
         return sum((_equivalent(term, method, dt, z) for term in entry.terms), acb(0))
 

@@ -61,12 +61,13 @@ def _lead(block: TransferBlock) -> int:
 
 
 def _pulse(transfer: Transfer, method: Method | None, dt: fmpq, samples: range) -> arb_poly:
-    if (
-        transfer.is_rational
-        and len(transfer.terms) == 1
-        and transfer.only_term.num.degree == transfer.only_term.den.degree == 0
-    ):
-        return arb_poly([arb(as_rational(transfer.only_term.num[0]))]).left_shift(-samples.start)
+    lags = [as_rational(term.delay) / dt for term in transfer.terms]
+    are_gains = all(term.num.degree == term.den.degree == 0 for term in transfer.terms)
+    if are_gains and not transfer.loop and all(lag.q == 1 for lag in lags):
+        taps = {
+            int(lag) - samples.start: as_rational(term.num[0]) for lag, term in zip(lags, transfer.terms, strict=True)
+        }
+        return arb_poly([arb(taps.get(k, 0)) for k in range(min(max(taps) + 1, len(samples)))])
     if transfer.loop:
         step = sampled_step(transfer, method, dt, samples)
         return arb_poly([after - before for before, after in pairwise([arb(0), *step])])

@@ -2,17 +2,25 @@
 
 from dataclasses import dataclass, replace
 
-from flint import fmpq
+import numpy as np
+from flint import ctx, fmpq
 
 from ..algebra.polynomials import Polynomial
 from ..algebra.scalars import ONE, ZERO, as_rational
 from ..model.leaf import LeafSystem
 from ..model.methods import Family, Method, family_of
 from ..model.model import GivenEquilibrium, GivenOutputs, GivenState, Model
+from ..model.network import Network
 from ..model.signal_ids import SignalId, signal_ids
 from ..model.state_space import StateSpace
 from ..model.transfer_functions import Transfer, TransferMatrix, UnreducedTF, reduced
+from ..support.graphs import transitive_closure
+from .delay_equations import SUBSTEPS, Link
 from .initial_condition import free_transforms
+from .precision import FIRST_PRECISION
+from .residues import roots
+
+_MOST_SOLVED_DELAYS = 4  # on loops
 
 
 @dataclass(frozen=True)
@@ -33,6 +41,9 @@ class ReferenceModel:
     blocks and signal equations are the first block, and each digital block is another. Under a substitution for s,
     each block is a block, since the substitution commutes with joining, and the equations are a static one.
 
+    With `joined_in_s` each block is a block too, but they exchange continuous signals. That is for a diagram under a
+    hold which has too many dead times on its loops to be solved for its transfer functions.
+
     Under `foh` the model's own inputs are linear between samples; a signal from a digital block is always held.
 
     `free` has the transform of each output's response to the initial condition, and is empty at rest: Y(s), or
@@ -45,6 +56,18 @@ class ReferenceModel:
     dt: fmpq
     free: tuple[Transfer, ...] = ()
     steady: tuple[fmpq, ...] = ()
+    joined_in_s: bool = False
+
+    @property
+    def links(self) -> list[Link]:
+        """List every term of every block, with the signals that it joins."""
+        return [
+            (source, output, term)
+            for block in self.blocks
+            for output, row in zip(block.outputs, block.transfer, strict=True)
+            for source, entry in zip(block.inputs, row, strict=True)
+            for term in entry.terms
+        ]
 
 
 def reference_model(model: Model, modes: StateSpace | None = None, general: Model | None = None) -> ReferenceModel:
@@ -58,6 +81,11 @@ def reference_model(model: Model, modes: StateSpace | None = None, general: Mode
     free = free_transforms(initial, modes, model.discrete) if isinstance(initial, GivenState | GivenOutputs) else ()
     steady = tuple(map(as_rational, initial.values)) if isinstance(initial, GivenEquilibrium) else ()
     inputs, outputs = signal_ids(model.inputs), signal_ids(model.outputs)
+    if isinstance(model.structure, Network) and family_of(model.method) is Family.HOLD and not model.is_hybrid:
+        separate = _separate_blocks(model.structure, model.method)
+        unsolved = ReferenceModel(inputs, outputs, separate, as_rational(model.dt), free, steady, joined_in_s=True)
+        if _suits_delay_equations(unsolved):
+            return unsolved
     blocks = list(_blocks(model))
     matched = [k for k, block in enumerate(blocks) if family_of(block.method) is Family.MATCHED]
     if general is not None and matched:
@@ -66,6 +94,26 @@ def reference_model(model: Model, modes: StateSpace | None = None, general: Mode
             rows = tuple(tuple(_at_values(entry, model) for entry in row) for row in symbolic[k].transfer)
             blocks[k] = replace(blocks[k], transfer=rows)
     return ReferenceModel(inputs, outputs, tuple(blocks), as_rational(model.dt), free, steady)
+
+
+def _suits_delay_equations(reference: ReferenceModel) -> bool:
+    """Tell whether many dead times lie on loops, and the terms are such as `delay_equations` needs."""
+    links = reference.links
+    names = {name: k for k, name in enumerate(dict.fromkeys(name for link in links for name in link[:2]))}
+    late = [(names[source], names[target], term) for source, target, term in links if term.delay]
+    if len(late) <= _MOST_SOLVED_DELAYS:
+        return False
+    feeds = np.zeros((len(names), len(names)), dtype=bool)
+    for source, target, _ in links:
+        feeds[names[target], names[source]] = True
+    depends = transitive_closure(feeds)
+    if sum(depends[source, target] for source, target, _ in late) <= _MOST_SOLVED_DELAYS:
+        return False
+    if any(t.num.degree >= t.den.degree or as_rational(t.delay) * SUBSTEPS < reference.dt for *_, t in late):
+        return False
+    # Each term has its own copy of a pole, and copies of an unstable one would drift apart.
+    with ctx.workprec(FIRST_PRECISION):
+        return all(term.is_proper and not any(pole.real > 0 for pole, _ in roots(term.den)) for *_, term in links)
 
 
 def _at_values(entry: Transfer, model: Model) -> Transfer:
@@ -81,10 +129,15 @@ def _blocks(model: Model) -> tuple[TransferBlock, ...]:
     digital = (TransferBlock(b.inputs, b.outputs, b.system.transfer, b.method) for b in network.digital)
     if family_of(method) is not Family.SUBSTITUTION:
         return (TransferBlock(network.sources, network.sinks, network.transfer_to(network.sinks), method), *digital)
+    return (*_separate_blocks(network, method), *digital)
+
+
+def _separate_blocks(network: Network, method: Method | None) -> tuple[TransferBlock, ...]:
+    """Return a static block for the signals' equations, and the blocks that they join."""
     read = tuple(dict.fromkeys(signal for wire in network.wires for signal in wire.terms))
     gains = tuple(
         tuple(Transfer.rational(Polynomial([wire.terms.get(signal, ZERO)]), Polynomial([ONE])) for signal in read)
         for wire in network.wires
     )
     joined = (TransferBlock(b.inputs, b.outputs, b.system.transfer, method) for b in network.joined)
-    return (TransferBlock(read, tuple(wire.signal for wire in network.wires), gains, method), *joined, *digital)
+    return (TransferBlock(read, tuple(wire.signal for wire in network.wires), gains, method), *joined)

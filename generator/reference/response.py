@@ -11,6 +11,7 @@ from ..model.methods import Method
 from ..model.transfer_functions import Transfer
 from ..support.arrays import Floats
 from .continuous import STEP, time_response
+from .delay_equations import step_responses
 from .interconnection import joined_step
 from .precision import to_certified_floats
 from .reference_model import ReferenceModel
@@ -39,7 +40,8 @@ def has_dead_time(reference: ReferenceModel) -> bool:
 def step_response(reference: ReferenceModel, samples: Iterable[int]) -> Floats:
     """Compute the response from rest to each input being 1 from k = 0 on, as (samples, outputs, inputs)."""
     first, *others = reference.blocks
-    if first.method == FOH and not any(entry.loop for row in first.transfer for entry in row):
+    has_delay_loop = reference.joined_in_s or any(entry.loop for row in first.transfer for entry in row)
+    if first.method == FOH and not has_delay_loop:
         reference = replace(reference, blocks=(replace(first, method=OPENING_FOH), *others))
     return later_step_response(reference, samples)
 
@@ -84,6 +86,9 @@ def free_response(reference: ReferenceModel, samples: Iterable[int]) -> Floats:
 
 @functools.lru_cache(maxsize=4)
 def _joined(reference: ReferenceModel, length: int) -> Floats:
+    if reference.joined_in_s:
+        ports, ramps = (reference.inputs, reference.outputs), reference.blocks[0].method == FOH
+        return step_responses(reference.links, *ports, reference.dt, length, ramps=ramps)
     return _as_matrices(reference, to_certified_floats(lambda: joined_step(reference, length)))
 
 

@@ -27,9 +27,17 @@ def _definitions() -> dict[str, Schema]:
         "text": scalar,
         "expression": {**scalar},
         "vector": _ref("matrix"),
-        "matrix": _one_or_list(_one_or_list(_ref("expression"))),
+        "matrix": _any(_one_or_list(_one_or_list(_ref("expression"))), _ref("file")),
+        "file": {
+            "type": "object",
+            "properties": {
+                "file": {"description": "A .csv, .npy or .mtx file, relative to the spec.", "type": "string"}
+            },
+            "required": ["file"],
+            "additionalProperties": False,
+        },
         "entry": _any(_ref("expression"), _mapping(keys.COEFFICIENTS), _mapping(keys.ROOTS)),
-        "tf": _one_or_list(_one_or_list(_ref("entry"))),
+        "tf": _any(_one_or_list(_one_or_list(_ref("entry"))), _ref("file")),
         "equations": _one_or_list({"type": "string"}),
         "ss": _mapping(keys.MATRICES),
         "blocks": _named(_any(_ref("tf"), _mapping(keys.BLOCK))),

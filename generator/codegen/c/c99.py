@@ -18,7 +18,7 @@ from .c_printer import CPrinter, each
 from .c_runtime import prototype, runtime_definitions
 
 # What the functions that hold a user's names use besides them.
-_OWN_NAMES = {"state", "c", "i", "u0", "dx", "values", "sums", "fabs", "earlier", "all_finite", "multiply"}
+_OWN_NAMES = {"state", "c", "i", "u0", "dx", "values", "sums", "fabs", "earlier", "all_finite", "multiply", "tap_sum"}
 _OWN_NAMES |= {f"{product}_{table}" for product in ("update", "realization") for table in ("spans", "weights")}
 _LEGEND = "/* The coefficient aI_J is entry (I, J) of Ad - I, and b, c and d are those of Bd, Cd and Dd. */"
 
@@ -89,7 +89,13 @@ def _wrapped(words: str, indent: str) -> list[str]:
 
 
 def _tables(statements: Sequence[ir.Statement]) -> Iterator[str]:
-    """Print what the looped products read. Constant weights are packed, and tunable ones stay in `c`."""
+    """Print what the loops read. Constant weights are packed, and tunable ones stay in `c`."""
+    tap_sums = [statement for statement in statements if isinstance(statement, ir.TapSum)]
+    for line, lags in {tapped.line: tapped.lags for tapped in tap_sums}.items():
+        yield f"static const int lags{line}[] = {{\n{text.items(map(str, lags))}\n}};"
+    for tapped in (tapped for tapped in tap_sums if not tapped.weights.varies.any()):
+        numbers = text.numbers(tapped.weights.values[tapped.row, tapped.column :][: len(tapped.lags)])
+        yield f"static const double taps{tapped.line}_{tapped.row}[] = {{\n{numbers}\n}};"
     for weights in (statement.weights for statement in statements if isinstance(statement, ir.Product)):
         spans, packed, is_tunable = [], list[float](), weights.varies.any()
         for column, first, stop in weights.nonzero_spans:

@@ -27,7 +27,7 @@ class CPrinter(Printer):
         program, nodes, inputs = self.program, list(ir.walk(routine)), ir.used(routine, Role.INPUT)
         arrays = {node.array for node in nodes if isinstance(node, ir.Element)}
         reads_c = Array.COEFFICIENTS in arrays or any(
-            isinstance(node, ir.Product) and node.weights.varies.any() for node in nodes
+            isinstance(node, ir.Product | ir.TapSum) and node.weights.varies.any() for node in nodes
         )
         has_state = reads_c or Array.STATE in arrays or any(map(_touches_state, nodes))
         lines = [f"(void){name};" for name, is_used in (("state", has_state), (u, inputs)) if not is_used]
@@ -68,6 +68,12 @@ class CPrinter(Printer):
                     samples = lag if isinstance(lag, int) else f"(int){self.expression(lag)}"
                     position = self._called("earlier", position, samples, length)
                 return [f"const {self.real} {self.expression(target)} = state->line{line}[{position}];"]
+            case ir.TapSum(target, line, lags, weights, row, column):
+                height, length = len(weights.values), self.program.lines[line].length
+                tuned = f"c + {weights.offset + column * height + row}", height
+                numbers = tuned if weights.varies.any() else (f"taps{line}_{row}", 1)
+                ring = f"state->line{line}", f"state->head{line}", length, f"lags{line}", len(lags)
+                return [f"const {self.real} {self.expression(target)} = {self._called('tap_sum', *ring, *numbers)};"]
             case ir.Push(line, value):
                 head, last = f"state->head{line}", self.program.lines[line].length - 1
                 lines = [f"state->line{line}[{head}] = {self.expression(value)};"]
@@ -145,7 +151,7 @@ def _touches_state(node: ir.Statement | ir.Expression) -> bool:
             return bool(values)
         case ir.Product(states=states):
             return states > 0
-    return isinstance(node, ir.Read | ir.Push)
+    return isinstance(node, ir.Read | ir.TapSum | ir.Push)
 
 
 def _require(condition: str, code: int) -> list[str]:

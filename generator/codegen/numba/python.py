@@ -11,7 +11,7 @@ from ..header import header_lines
 from ..ir import Program
 from . import python_constants as constants
 from . import python_text as text
-from .block_plan import BlockPlan, plan_blocks
+from .block_plan import BlockPlan, Plan, plan_blocks
 from .python_functions import model_functions, tuning_functions
 from .python_runtime import joined, names_in, runtime_definitions
 
@@ -108,12 +108,14 @@ def _module(discrete: DiscreteModel) -> _Module:
     )
 
 
-def _runtime_modules(program: Program, plan: BlockPlan | None) -> Iterator[str]:
+def _runtime_modules(program: Program, plan: Plan | None) -> Iterator[str]:
     """List the modules that follow the decorators. Where two define the same names, this chooses one."""
     yield from ("argument_checks", "one_input" if program.inputs == 1 else "several_inputs")
     yield from ("statement_helpers", "signal_loop")
+    if isinstance(plan, BlockPlan):
+        yield from ("processor", "block_table", "emitter")
     if plan:
-        yield from ("block_table", "vector_kernel" if plan.unrolled else "looped_kernel")
+        yield plan.kernel.value
     if program.tuning:
         yield from ("parameter_sets", "matrix_functions")
 

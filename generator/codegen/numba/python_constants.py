@@ -1,12 +1,13 @@
 """These functions print a generated module's constants: the public ones, and the facts that the runtime reads."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
 
 from .. import ir
 from ..amalgamation import Definition
 from ..discrete_model import DiscreteModel, Quantity
 from . import python_text as text
-from .block_plan import GROWTH, LANES, BlockPlan
+from .block_plan import LANES, BlockPlan, ConvolutionPlan, Kernel, Plan
 
 _CACHEABLE_ENTRIES = 125_000  # numba embeds a constant array of up to a megabyte, and cannot cache a larger one
 
@@ -22,7 +23,7 @@ def public_facts(discrete: DiscreteModel) -> list[str]:
     if program.tuning:
         lines += text.tuple_of("TUNABLE = ", [text.string(name) for name in program.tuning.names])
         lines += ["# The delay line that each tap reads; see `recurrence`."]
-        lines += text.tuple_of("TAP_LINES = ", [str(tap.line) for tap in program.taps])
+        lines += text.tuple_of("TAP_LINES = ", text.integers([tap.line for tap in program.taps], 0))
     return [*lines, f"STATE_SIZE = {program.size}", f"FEEDTHROUGH = {discrete.recurrence.feedthrough}"]
 
 
@@ -35,13 +36,17 @@ def matrices(discrete: DiscreteModel) -> list[str]:
         lines += [f"# The realization{equations}.", *(line for pair in named for line in text.matrix(*pair)), ""]
     n, columns = program.states, program.driving_columns
     if program.lines:
-        signals = [f"({name}, 0)" for name in _names(discrete.inputs)]
-        for tap, lag in zip(program.taps, nominal.lags, strict=True):
-            signals.append(f"({text.string(program.lines[tap.line].label)}, {int(lag)})")
+        drives = [f"({name}, 0)" for j, name in enumerate(_names(discrete.inputs)) if n + j in columns]
+        for line, taps in groupby(zip(program.taps, nominal.lags, strict=True), lambda pair: pair[0].line):
+            label, lags = text.string(program.lines[line].label), [int(lag) for _, lag in taps]
+            for run in text.runs(lags, 1):
+                first = lags[run.start]
+                many = f"*(({label}, lag) for lag in range({first}, {first + len(run)}))"
+                drives.append(many if len(run) > 1 else f"({label}, {first})")
         lines += [
             "# The recurrence: x[k+1] = Ad x[k] + Bd w[k], y[k] = Cd x[k] + Dd w[k]. DRIVES has the signal and the lag",
             "# of each entry of w: the inputs that enter undelayed, then the taps of the delay lines.",
-            *text.tuple_of("DRIVES = ", [signals[column - n] for column in columns]),
+            *text.tuple_of("DRIVES = ", drives),
             "# _UPDATE takes [x; u; taps] to [x[k+1] - x[k]; y; what enters the lines]. Slow poles keep their digits.",
         ]
     else:
@@ -53,7 +58,7 @@ def matrices(discrete: DiscreteModel) -> list[str]:
     outputs, driving = f"{n}:{n + program.outputs}", f"{n}:"
     if columns != list(range(n, program.update.values.shape[1])):
         driving = "_DRIVING"
-        lines += text.listing("_DRIVING = [", [str(column) for column in columns], "]")
+        lines += text.listing("_DRIVING = [", text.integers(columns, 1), "]")
     return [
         *lines,
         f"Bd = _UPDATE[:{n}, {driving}]",
@@ -62,7 +67,7 @@ def matrices(discrete: DiscreteModel) -> list[str]:
     ]
 
 
-def flags(program: ir.Program, plan: BlockPlan | None) -> dict[str, bool]:
+def flags(program: ir.Program, plan: Plan | None) -> dict[str, bool]:
     """Give each flag of `runtime/model_stub.py` its value."""
     starts_from_input = bool(ir.used(program.start, ir.Role.INPUT))
     return {
@@ -71,20 +76,21 @@ def flags(program: ir.Program, plan: BlockPlan | None) -> dict[str, bool]:
         "_ONE_OUTPUT": program.outputs == 1,
         "_HAS_STATES": program.states > 0,
         "_HAS_LINES": bool(program.lines),
-        "_HAS_BLOCKS": bool(plan),
+        "_HAS_BLOCKS": isinstance(plan, BlockPlan),
+        "_HAS_CONVOLUTION": isinstance(plan, ConvolutionPlan),
         "_HAS_TUNABLE_LAGS": any(isinstance(tap.lag, ir.Element) for tap in program.taps),
         "_STARTS_FROM_INPUT": starts_from_input,
         "_HAS_FIXED_START": not (starts_from_input or program.tuning or program.lines),
     }
 
 
-def private_facts(program: ir.Program, plan: BlockPlan | None) -> Iterator[Definition]:
+def private_facts(program: ir.Program, plan: Plan | None) -> Iterator[Definition]:
     """Define the constants of `runtime/model_stub.py`, and the tables of the looped products."""
     n, m, p = program.states, program.inputs, program.outputs
     yield _fact("_N, _M, _P", f"{n}, {m}, {p}  # states, inputs and outputs")
     yield _fact("_ORDER", program.order)
     yield _fact("_CACHEABLE", _largest_array(program, plan) <= _CACHEABLE_ENTRIES)
-    yield _fact("_RUN_ALLOCATES", bool(plan and (program.tuning or not plan.unrolled)))
+    yield _fact("_RUN_ALLOCATES", bool(plan and (program.tuning or plan.kernel is not Kernel.VECTOR)))
     yield _fact("_RUNS_IN_PLACE", m == p and not program.lines)
     lines = [
         (program.head(i), program.line_start(i), each.length, each.source or 0) for i, each in enumerate(program.lines)
@@ -92,8 +98,11 @@ def private_facts(program: ir.Program, plan: BlockPlan | None) -> Iterator[Defin
     yield _tuple("_LINES", lines, "Each delay line has its head and start in x, its length, and any input it delays.")
     lags = [(tap.lag.index, program.lines[tap.line].length) for tap in program.taps if isinstance(tap.lag, ir.Element)]
     yield _tuple("_TUNABLE_LAGS", lags, "Each tunable lag has its place in c, and its largest value.")
-    if plan:
-        yield _fact("_BLOCK, _LANES, _GROWTH", f"{plan.length}, {LANES}, {GROWTH}")
+    if isinstance(plan, ConvolutionPlan):
+        yield _array("_SOURCES", text.integers(plan.sources, 0), "Each column of _UPDATE takes this input, ...")
+        yield _array("_DELAYS", text.integers(plan.delays, 1), "... as it was so many samples ago.")
+    elif plan:
+        yield _fact("_BLOCK_BY_LANES", f"{plan.lengths}  # the samples in a block, by the lanes of the CPU's vectors")
         columns = [(column.index, column.input) for column in plan.columns]
         yield _tuple("_INPUT_COLUMNS", columns, "Each column of _UPDATE that drives the model has its input here.")
         if not program.tuning:
@@ -111,17 +120,17 @@ def private_facts(program: ir.Program, plan: BlockPlan | None) -> Iterator[Defin
     looped = [node.weights for node in (*program.step, *program.continuous_output) if isinstance(node, ir.Product)]
     yield _fact("_SCRATCH_SIZE", max((max(weights.values.shape) for weights in looped), default=0))
     for weights in looped:
-        name, spans = f"_{weights.name.upper()}", [str(span) for span in weights.nonzero_spans]
-        yield _definition(f"{name}_SPANS", text.listing(f"{name}_SPANS = np.array([", spans, "])"))
-        yield _fact(
-            f"{name}_COLUMNS", f"{name if weights is program.update else 'np.block([[A, B], [C, D]])'}.T.ravel()"
-        )
+        yield _array(f"_{weights.name.upper()}_SPANS", [str(span) for span in weights.nonzero_spans])
+    for line, tap_lags in {node.line: node.lags for node in program.step if isinstance(node, ir.TapSum)}.items():
+        yield _array(f"_LAGS{line}", text.integers(tap_lags, 1))
+    yield _fact("_UPDATE_COLUMNS", "_UPDATE.T.ravel()")
+    yield _fact("_REALIZATION_COLUMNS", "np.block([[A, B], [C, D]]).T.ravel()")
 
 
-def tuple_makers(program: ir.Program, plan: BlockPlan | None) -> Iterator[Definition]:
+def tuple_makers(program: ir.Program, plan: Plan | None) -> Iterator[Definition]:
     """Define the stub's functions that return a tuple, since numba cannot build one in a loop."""
     inputs, parameters = range(program.inputs), range(len(program.tuning.names) if program.tuning else 0)
-    lags = [column.lag for column in plan.columns] if plan else []
+    lags = [column.lag for column in plan.columns] if isinstance(plan, BlockPlan) else []
     makers = {
         ("_as_tuple", "u"): [f"np.float64(u[{j}])" for j in inputs],
         ("_repeated", "value"): ["value" for _ in inputs],
@@ -148,13 +157,20 @@ def _tuple(name: str, items: Iterable[object], comment: str = "") -> Definition:
     return _definition(name, [f"# {comment}", *lines] if comment else lines)
 
 
-def _largest_array(program: ir.Program, plan: BlockPlan | None) -> int:
+def _array(name: str, items: Sequence[str], comment: str = "") -> Definition:
+    lines = text.listing(f"{name} = np.array([", items, "])")
+    return _definition(name, [f"# {comment}", *lines] if comment else lines)
+
+
+def _largest_array(program: ir.Program, plan: Plan | None) -> int:
     if program.tuning:
         return program.nominal.size
-    length = plan.length if plan and not plan.unrolled else 1
+    if not (isinstance(plan, BlockPlan) and plan.kernel is Kernel.LOOPED):
+        return 2 * program.update.values.size  # The spans may take more room than the weights.
+    length = max(plan.lengths.values())
     driving = program.inputs + len(program.taps)
     return (program.states + length * driving) * (
-        program.states + length * program.outputs + len(program.lines) + LANES
+        program.states + length * program.outputs + len(program.lines) + max(LANES)
     )
 
 

@@ -26,6 +26,13 @@ def is_safe(name: str) -> bool:
     return usable and not name.startswith("_") and not keyword.iskeyword(name) and name not in _RESERVED
 
 
+def _columns(weights: ir.Weights) -> str:
+    """Name the array that holds a matrix column by column."""
+    if not weights.varies.any():
+        return f"_{weights.name.upper()}_COLUMNS"
+    return f"c[{weights.offset}:]" if weights.offset else "c"
+
+
 class PythonPrinter(Printer):
     """The arrays are float64 in every number format, so a narrower one converts what it loads."""
 
@@ -43,7 +50,7 @@ class PythonPrinter(Printer):
             line = f"{', '.join(targets)} = {inputs}"
             lines = [line] if len(line) < text.WIDTH - 4 else text.listing("(", targets, f") = {inputs}", 1)
         lines += [f"{name} = {self._converted(name)}" for name in targets if name != "_" and self.is_single]
-        delayed = sorted({node.line for node in nodes if isinstance(node, ir.Read | ir.Push)})
+        delayed = sorted({node.line for node in nodes if isinstance(node, ir.Read | ir.TapSum | ir.Push)})
         lines += [f"head{line} = int(x[{self.program.head(line)}])" for line in delayed]
         lines += self.statements(routine)
         outputs = [self.names[Variable(Role.OUTPUT, i)] for i in ir.used(routine, Role.OUTPUT)]
@@ -97,6 +104,11 @@ class PythonPrinter(Printer):
                 return [
                     f"{self._target(target)} = {self._converted(f'x[{self.program.line_start(line)} + {position}]')}"
                 ]
+            case ir.TapSum(target, line, _, weights, row, column):
+                height, start = len(weights.values), self.program.line_start(line)
+                numbers = f"{_columns(weights)}[{column * height + row}::{height}]"
+                samples = f"x[{start}:{self.program.line_start(line + 1)}]"
+                return [f"{self._target(target)} = _tap_sum({samples}, head{line}, _LAGS{line}, {numbers})"]
             case ir.Push(line, value):
                 head, last = f"head{line}", self.program.lines[line].length - 1
                 lines = text.statement(f"x[{self.program.line_start(line)} + {head}] = ", self.expression(value))
@@ -132,7 +144,7 @@ class PythonPrinter(Printer):
         if self.is_single:
             raise ValueError("the runtime's looped product is float64, so a float32 program must unroll its products")
         weights, rows, name = product.weights, product.rows, f"_{product.weights.name.upper()}"
-        columns = f"c[{weights.offset}:]" if weights.varies.any() else f"{name}_COLUMNS"
+        columns = _columns(weights)
         return [
             "values, sums = _scratch(), _scratch()",
             f"for i in range({product.states}):",

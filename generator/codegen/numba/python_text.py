@@ -5,13 +5,18 @@ import math
 import re
 import textwrap
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
+
+import numpy as np
 
 from ...support.arrays import Floats
 from ..printer import BREAK
 
 WIDTH = 120
 INDENT = "    "
+_SPARSE_SIZE = 32
+_LONG_RUN = 8
 
 
 def number(value: float) -> str:
@@ -91,15 +96,36 @@ def tuple_of(head: str, items: Sequence[str], depth: int = 0) -> list[str]:
 
 
 def matrix(name: str, values: Floats) -> list[str]:
-    """Assign a matrix to a name, with a row on each line."""
+    """Assign a matrix to a name, with a row on each line, or else with only the entries that are not zero."""
     if not values.size:
         return [f"{name} = np.zeros({values.shape})"]
+    if min(values.shape) > _SPARSE_SIZE and 4 * np.count_nonzero(values) < values.size:
+        places = np.flatnonzero(values)
+        lists = [listing("[", list(items), "],", 1) for items in (map(str, places), map(number, values.flat[places]))]
+        return [f"{name} = np.zeros({values.shape})", "np.put(", *indented([f"{name},", *lists[0], *lists[1]]), ")"]
     rows = [[number(value) for value in row] for row in values.tolist()]
     if len(rows) == 1:
         return listing(f"{name} = np.array([[", rows[0], "]])")
     if len(rows[0]) == 1:
         return listing(f"{name} = np.array([", [f"[{value}]" for (value,) in rows], "])")
     return [f"{name} = np.array([", *indented(line for row in rows for line in listing("[", row, "],", 1)), "])"]
+
+
+def runs(values: Sequence[int], step: int) -> Iterator[range]:
+    """Yield the positions of each long stretch in which the values rise by `step`, and of each other value alone."""
+    for _, group in groupby(range(len(values)), lambda i: values[i] - step * i):
+        first, *rest = group
+        stop = first + len(rest) + 1
+        yield from [range(first, stop)] if len(rest) >= _LONG_RUN else (range(i, i + 1) for i in range(first, stop))
+
+
+def integers(values: Sequence[int], step: int) -> list[str]:
+    """Return the items of a list of integers, with each long stretch that rises by 0 or 1 as one item."""
+
+    def item(first: int, count: int) -> str:
+        return str(first) if count == 1 else f"*range({first}, {first + count})" if step else f"*[{first}] * {count}"
+
+    return [item(values[run.start], len(run)) for run in runs(values, step)]
 
 
 def argument_names(names: Sequence[str]) -> list[str]:

@@ -19,6 +19,7 @@ from typing import assert_never
 from flint import fmpq
 
 from ...algebra import matrices as mx
+from ...algebra.polynomials import Polynomial
 from ...algebra.roots import NoClosedForm, Root, nominal_roots, roots
 from ...algebra.scalars import ONE, ZERO, is_zero, numerator, symbols_of
 from ...choices import Form
@@ -36,6 +37,7 @@ _HARMLESS = 2000  # times the unit roundoff is 2e-13
 _HARMFUL, _FAR_BETTER = 1e6, 100
 _AS_GOOD = 4  # within this factor of the best form, the faster one is taken
 _LARGEST_SEARCH = 48  # a larger state space is measured against no other form
+_LONG = 128  # the order of a filter in z
 
 
 class Unavailable(Exception):
@@ -123,6 +125,10 @@ class FormChooser:
 
     def auto(self) -> tuple[Form, StateSpace]:
         """Choose the fastest form whose rounding is harmless, or else one that is nearly the most accurate."""
+        if self._is_long_with_weak_feedback:
+            assert isinstance(self.source, UnreducedTF)
+            if self.source.den != Polynomial.power(self.source.den.degree):  # Finding its poles would take minutes.
+                return Form.OBSERVABLE, single.controllable(self.source).dual()
         if not self._is_searched:
             return next(self._candidates())
         limits = [(at, max(_HARMLESS / at.context.oversampling(at.poles), _AS_GOOD)) for _, at in self._points]
@@ -143,7 +149,16 @@ class FormChooser:
 
     @property
     def _is_searched(self) -> bool:
-        return isinstance(self.source, UnreducedTF) or self.source.order <= _LARGEST_SEARCH
+        if isinstance(self.source, UnreducedTF):
+            return not self._is_long_with_weak_feedback
+        return self.source.order <= _LARGEST_SEARCH
+
+    @cached_property
+    def _is_long_with_weak_feedback(self) -> bool:
+        """Tell whether a long filter's denominator has Σ|a| ≤ 1, so that a direct form cannot magnify its rounding."""
+        if not (isinstance(self.source, UnreducedTF) and self.context.discrete and self.source.den.degree > _LONG):
+            return False
+        return sum(abs(self.context.parameters.nominal(a)) for a in self.source.den.coefficients[:-1]) <= 1
 
     def _candidates(self) -> Iterator[tuple[Form, StateSpace]]:
         source, context = self.source, self.context

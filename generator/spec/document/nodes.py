@@ -116,8 +116,10 @@ def too_deep(place: Place) -> SpecError:
     return error(place, f"lists and mappings nest past the limit of {limits.NESTING}", "Remove some levels.")
 
 
-def too_long(place: Place) -> SpecError:
-    """Build the error for a list that is past the limit of order."""
+def too_long(place: Place, most: int = limits.ORDER) -> SpecError:
+    """Build the error for a list that has more elements than the limit of order, or that of taps, allows."""
+    if most == limits.TAPS:
+        return error(place, f"the list is past the limit of {most:,} taps", "Use a shorter filter, or a lower rate.")
     remedy = "Lower the model's order. For a long dead time, use `delay`."
     return error(place, f"the list is past the limit of order {limits.ORDER}", remedy)
 

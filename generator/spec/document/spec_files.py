@@ -63,9 +63,8 @@ def _below(root: Path) -> Iterator[Path]:
         yield from (Path(folder, name) for name in sorted(files) if is_spec_name(name))
 
 
-def load(path: Path, report: ReadReport, named_at: Place | None = None) -> SourceText:
-    """Read and decode a file. `named_at` is the `use` that asks for it."""
-    start = Place(str(path))
+def read_bytes(path: Path, named_at: Place | None) -> bytes:
+    """Read a file of bounded size. `named_at` is the `use` or the `file` that asks for it."""
     if not os.path.isfile(path):
         cause = f"{path} is not a file" if os.path.exists(path) else f"{path} does not exist"
         remedy = "The path is relative to the spec that uses it." if named_at else "Name a spec file."
@@ -77,7 +76,13 @@ def load(path: Path, report: ReadReport, named_at: Place | None = None) -> Sourc
         raise error(named_at, f"cannot read {path}: {caught.strerror}", "Check the file's permissions.") from None
     if len(data) > limits.FILE_BYTES:
         cause = f"the file is past the limit of {limits.FILE_BYTES:,} bytes"
-        raise error(start, cause, "Check that it is a spec, and make the model smaller.")
+        raise error(Place(str(path)), cause, "Check that it is the right file, and make the model smaller.")
+    return data
+
+
+def load(path: Path, report: ReadReport, named_at: Place | None = None) -> SourceText:
+    """Read and decode a spec. `named_at` is the `use` that asks for it."""
+    start, data = Place(str(path)), read_bytes(path, named_at)
     try:
         source = SourceText(str(path), clean(decode(data)))
     except UnicodeDecodeError:

@@ -8,6 +8,7 @@ from itertools import pairwise
 from ... import limits
 from ...errors import error
 from ...support.suggest import quote
+from ..document.data_files import names_a_file, read_numbers
 from ..document.nodes import DocNode, Items, Pairs, TextNode, render, too_long
 from ..syntax import Expression
 from .cursor import with_points
@@ -43,21 +44,24 @@ def read_vector(node: DocNode, scope: NameResolver, most: int = limits.ORDER) ->
     if scope.imaginary:
         cells = [signed for cell in cells for signed in _both_signs(cell)]
     if len(cells) > most:
-        raise too_long(node.place)
+        raise too_long(node.place, most)
     return tuple(parse(cell.node, scope, cell.tokens) for cell in cells)
 
 
 def read_grid(node: DocNode, most: int = limits.ORDER, *, lines_are_rows: bool = True) -> CellGrid:
     """Split a matrix into cells, with at most `most` in a row or a column."""
     _reject_long_line(node, most)
-    if isinstance(node, Items) and any(isinstance(item, Items) for item in node.items):
+    if isinstance(node, Pairs) and names_a_file(node):
+        rows = [[Cell(number) for number in row] for row in read_numbers(node)]
+        flat = len(rows) == 1
+    elif isinstance(node, Items) and any(isinstance(item, Items) for item in node.items):
         rows = [row for item in node.items for row in _rows(item, lines_are_rows=False)]
         flat = False
     else:
         rows = _rows(node, lines_are_rows=lines_are_rows)
         flat = len(rows) == 1
     if max(len(rows), len(rows[0])) > most:
-        raise too_long(node.place)
+        raise too_long(node.place, most)
     for number, row in enumerate(rows, 1):
         if len(row) != len(rows[0]):
             place = row[0].node.place if row else node.place
@@ -70,7 +74,7 @@ def _reject_long_line(node: DocNode, most: int) -> None:
     """Reject a first row of too many plain numbers, before the time goes into reading all the others."""
     first = node.items[0] if isinstance(node, Items) and node.items else node
     if isinstance(first, TextNode) and re.match(rf"(?:[-+]?{NUMBER} +){{{most}}}[-+]?[0-9.]", first.text):
-        raise too_long(node.place)
+        raise too_long(node.place, most)
 
 
 def _rows(node: DocNode, *, lines_are_rows: bool) -> list[list[Cell]]:

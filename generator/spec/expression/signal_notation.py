@@ -29,7 +29,7 @@ def read_signal(cursor: Cursor, token: Token, scope: NameResolver) -> Expression
         if index and order:
             raise error(place, "a signal has both a derivative and a sample index", "Write `y'` or `y[k-1]`.")
         notation, order = (f"[{index}]", shift) if index else ("(t)", order)
-    if abs(order) > (limit := limits.EXPONENT if notation.startswith("[") else limits.ORDER):
+    if abs(order) > (limit := limits.TAPS if notation.startswith("[") else limits.ORDER):
         remedy = "Lower the order. For a long dead time, use `delay`."
         raise error(place, f"the order {abs(order)} is past the limit of {limit}", remedy)
     if order and not notation.startswith("["):

@@ -75,11 +75,15 @@ def _entry(cell: Cell, scope: NameResolver) -> Entry:
 def _coefficients(node: Pairs, scope: NameResolver) -> Coefficients:
     fields = read_fields(node, COEFFICIENTS, scope.report)
     scope = replace(scope, role="a coefficient", variables=False)
-    num, den = (_vector(fields[key], scope, limits.ORDER + 1) for key in ("num", "den"))
+    variable = "s"
+    with scope.report.collect():
+        variable = read_choice(fields["variable"], VARIABLE) if "variable" in fields else "s"
+    num, den = (
+        _vector(fields[key], scope, limits.ORDER + 1 if variable == "s" else limits.TAPS) for key in ("num", "den")
+    )
     for key, values in (("num", num), ("den", den)):
         if not values:
             scope.report.add(fields[key].place, f"`{key}` is empty", "Give at least one coefficient, such as `[1]`.")
-    variable = read_choice(fields["variable"], VARIABLE) if "variable" in fields else "s"
     return Coefficients(node.place, num, den, "s" if variable == "s" else "z" if variable == "z" else "z^-1")
 
 

@@ -24,6 +24,16 @@ static void multiply(const int (*spans)[4], int count, const double *weights, co
     }
 }
 
+/* Weigh the samples of a delay line at these lags. The weights stand `stride` apart. */
+static double tap_sum(const double *line, int head, int length, const int *lags, int count, const double *weights,
+                      int stride)
+{
+    double total = 0;
+    for (int i = 0; i < count; i++)
+        total += weights[i * stride] * line[earlier(head, lags[i], length)];
+    return total;
+}
+
 static int all_finite(const double *values, int count)
 {
     for (int i = 0; i < count; i++) {

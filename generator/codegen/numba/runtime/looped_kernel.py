@@ -3,9 +3,9 @@
 import numpy as np
 
 from ....support.arrays import Floats
-from .block_table import _READS, _TABLE
+from .block_table import _BLOCK, _READS, _TABLE
 from .jit import _compiled, _jitable
-from .model_stub import _BLOCK, _IS_TUNABLE, _N, _ONE_INPUT, _ONE_OUTPUT, _P
+from .model_stub import _IS_TUNABLE, _N, _ONE_INPUT, _ONE_OUTPUT, _P
 
 _READ_INDICES = np.array(_READS)
 

@@ -26,6 +26,7 @@ _ONE_OUTPUT = True
 _HAS_STATES = True
 _HAS_LINES = False
 _HAS_BLOCKS = True
+_HAS_CONVOLUTION = False
 _HAS_TUNABLE_LAGS = False
 _STARTS_FROM_INPUT = False
 _HAS_FIXED_START = True  # Every run starts from the same short state.
@@ -37,15 +38,16 @@ _CACHEABLE = False
 _RUN_ALLOCATES = False
 _SCRATCH_SIZE = 2
 _UPDATE = np.array([[-0.5, 1.0], [1.0, 0.0]])
-_NOMINAL = _UPDATE.T.ravel()
+_NOMINAL = _UPDATE_COLUMNS = _UPDATE.T.ravel()
 _LINES: tuple[tuple[int, int, int, int], ...] = ()  # head, start, length, and the input that is delayed
 _TUNABLE_LAGS: tuple[tuple[int, int], ...] = ()  # the place in c, and the line's length
 _KEYWORDS: tuple[str, ...] = ()
 _DEFAULTS: tuple[float, ...] = ()
 
-_BLOCK, _LANES, _GROWTH = 16, 8, 1e3
+_BLOCK_BY_LANES = {2: 16, 4: 16, 8: 16}
 _INPUT_COLUMNS = ((1, 0),)  # each column of _UPDATE that drives the model, with its input
 _LAGS = (0,)
+_SOURCES, _DELAYS = np.array([0, 0]), np.array([1, 0])  # of each column of _UPDATE, in a FIR filter
 
 
 def step(x: Floats, u: Sample, c: Floats | None = None) -> Sample:

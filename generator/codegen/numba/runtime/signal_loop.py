@@ -9,10 +9,12 @@ import numpy as np
 
 from ....support.arrays import Floats
 from .argument_checks import _BAD_OUT, _check_coefficients, _check_state, _check_writable, _has_shape
-from .block_table import _VECTORIZED, _lift
+from .block_table import _HAS_TABLE, _SHORTEST_LIFTED, _VECTORIZED, _lift
+from .convolution_kernel import _convolve
 from .jit import _compiled, _jitable
 from .model_stub import (
     _HAS_BLOCKS,
+    _HAS_CONVOLUTION,
     _HAS_LINES,
     _HAS_STATES,
     _IS_TUNABLE,
@@ -24,6 +26,7 @@ from .model_stub import (
     _P,
     _RUN_ALLOCATES,
     _STARTS_FROM_INPUT,
+    _UPDATE_COLUMNS,
     IfTunable,
     _input_row,
     _lags,
@@ -35,6 +38,7 @@ from .vector_kernel import _blocks
 Result = TypeVar("Result")
 
 _CHUNK = 1024  # samples between two flushes of the state
+_SHORTEST_CONVOLVED = 8  # Fewer samples are stepped sooner than the past is gathered.
 _NEGLIGIBLE = 1e-290  # A state that decays past this is set to zero, since subnormal numbers are slow.
 
 
@@ -50,7 +54,8 @@ def _run(u: Floats, x: Floats, y: Floats, c: IfTunable = None) -> None:
         _check_coefficients(c)  # type: ignore[arg-type]
     if _HAS_BLOCKS:
         if _IS_TUNABLE:
-            table, lags = _lift(c, len(u)), _lags(c)  # type: ignore[arg-type]
+            table = _lift(c) if _VECTORIZED and len(u) >= _SHORTEST_LIFTED else np.zeros((0, 0))  # type: ignore[arg-type]
+            lags = _lags(c)  # type: ignore[arg-type]
         else:
             table, lags = None, _LAGS  # The kernel has the table as a constant.
         if _HAS_LINES:
@@ -62,13 +67,19 @@ def _run(u: Floats, x: Floats, y: Floats, c: IfTunable = None) -> None:
             if _HAS_LINES:
                 if first < longest_lag:
                     stop = min(stop, longest_lag)
-                elif len(table) if _IS_TUNABLE else _VECTORIZED:  # type: ignore[arg-type]
+                elif len(table) if _IS_TUNABLE else _HAS_TABLE:  # type: ignore[arg-type]
                     reached = _blocks(u, x, y, first, stop, table, lags)
                     _refill(x, u, first, reached)
                     first = reached
             else:
-                if len(table) if _IS_TUNABLE else _VECTORIZED:  # type: ignore[arg-type]
+                if len(table) if _IS_TUNABLE else _HAS_TABLE:  # type: ignore[arg-type]
                     first = _blocks(u, x, y, first, stop, table, lags)
+        if _HAS_CONVOLUTION:  # noqa: SIM102
+            if stop - first >= _SHORTEST_CONVOLVED:
+                reached = _convolve(u, x, y, first, stop, c if _IS_TUNABLE else _UPDATE_COLUMNS)  # type: ignore[arg-type]
+                if _HAS_LINES:
+                    _refill(x, u, first, reached)
+                first = reached
         for k in range(first, stop):
             sample = u[k] if _ONE_INPUT else _input_row(u, k)
             outputs = step(x, sample, c) if _IS_TUNABLE else step(x, sample)

@@ -32,3 +32,19 @@ def _move(target: Floats, source: Floats, sign: float, moves: Integers) -> None:
     """Copy entries of the source, where each move is (place in the target, place in the source)."""
     for move in range(len(moves)):
         target[moves[move, 0]] = sign * source[moves[move, 1]]
+
+
+@_compiled(allocates=False)
+def _tap_sum(line: Floats, head: int, lags: Integers, weights: Floats) -> float:
+    """Weigh the samples of a delay line at these lags. Four partial sums need not wait for each other."""
+    a = b = c = d = 0.0
+    whole = len(lags) - len(lags) % 4
+    for i in range(0, whole, 4):
+        # A negative index counts from the end, which is how the line wraps round.
+        a += weights[i] * line[head - lags[i]]
+        b += weights[i + 1] * line[head - lags[i + 1]]
+        c += weights[i + 2] * line[head - lags[i + 2]]
+        d += weights[i + 3] * line[head - lags[i + 3]]
+    for i in range(whole, len(lags)):
+        a += weights[i] * line[head - lags[i]]
+    return (a + b) + (c + d)
