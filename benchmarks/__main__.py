@@ -7,15 +7,17 @@ import tempfile
 from importlib import metadata
 from pathlib import Path
 
-from . import commands, filters, loops, plants, scaling, tuning
+from . import commands, filters, kernels, loops, plants, scaling, tuning, waiting
 from .measuring import markdown
 
 SECTIONS = {
     "filters": filters.tables,
+    "kernels": kernels.tables,
     "loops": loops.tables,
     "plants": plants.tables,
     "scaling": scaling.tables,
     "tuning": tuning.tables,
+    "waiting": waiting.tables,
     "commands": commands.tables,
 }
 

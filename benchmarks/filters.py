@@ -15,10 +15,9 @@ import ltigen
 from . import limits
 from .chart import draw
 from .ipp import Ipp
-from .measuring import CUTOFF, DT, SAMPLES, Table, agree, best, butterworth, noise
+from .measuring import DT, ORDERS, SAMPLES, Table, agree, best, butterworth, digital_butterworth, noise
 
-ORDERS = (2, 4, 8, 16)
-SHORT = 2**14  # for the peers that loop in Python, and for a signal that stays in the cache
+SHORT = 2**14  # for the peers that loop in Python
 NS = 1e9 / SAMPLES
 
 
@@ -36,11 +35,9 @@ def tables(scratch: Path) -> Iterator[Table]:
     ]
     allocating = [_allocating(order, module, each) for order, module in modules.items()]
     yield Table("Against sosfilt, in ns per sample", heads, allocating)
-    in_place = [_in_place(order, module, ipp, SAMPLES) for order, module in modules.items()]
+    in_place = [_in_place(order, module, ipp) for order, module in modules.items()]
     heads = ["order", "`simulate(out=)`", "IPP biquads", "IPP direct", "times as fast", "limit: copy"]
-    yield Table("Against Intel IPP, in ns per sample", heads, in_place)
-    cached = [_in_place(order, module, ipp, SHORT) for order, module in modules.items()]
-    yield Table(f"The same on {SHORT:,} samples, which stay in the cache", heads, cached)
+    yield Table("Against Intel IPP on a long signal, in ns per sample", heads, in_place)
     heads = ["order", "`lsim`", "times as fast", "`forced_response`", "times as fast"]
     yield Table("Against general simulators, in ns per sample", heads, [_general(*item) for item in modules.items()])
     heads = ["order", "100 samples, µs", "`lfilter`, µs", "times as fast", "speed on silence over speed on noise"]
@@ -51,30 +48,25 @@ def tables(scratch: Path) -> Iterator[Table]:
         draw(Path(path), ORDERS, times | ({"Intel IPP, best": [min(row[2:4]) for row in in_place]} if ipp else {}))
 
 
-def _digital(order: int, output: str) -> np.ndarray:
-    """The peers get a digital filter of the same order and cut-off."""
-    return signal.butter(order, CUTOFF * DT / np.pi, output=output)
-
-
 def _allocating(order: int, module: ModuleType, seconds_per_multiply_add: float) -> list:
-    u, sos = noise(SAMPLES), _digital(order, "sos")
+    u, sos = noise(SAMPLES), digital_butterworth(order, "sos")
     ours, theirs, copy = best(lambda: module.simulate(u), lambda: signal.sosfilt(sos, u), u.copy, rounds=40)
     tracemalloc.start()
     module.simulate(u)
     extra = tracemalloc.get_traced_memory()[1] - u.nbytes
     tracemalloc.stop()
-    arithmetic = limits.multiply_adds_per_sample(butterworth(order)) * seconds_per_multiply_add * 1e9
+    arithmetic = limits.multiply_adds_per_sample(module) * seconds_per_multiply_add * 1e9
     return [order, ours * NS, theirs * NS, theirs / ours, copy * NS, arithmetic, extra]
 
 
-def _in_place(order: int, module: ModuleType, ipp: Ipp | None, samples: int) -> list:
-    u, y, sos = noise(samples), np.empty(samples), _digital(order, "sos")
-    peers = [ipp.biquads(sos), ipp.direct(*_digital(order, "ba"))] if ipp else []
+def _in_place(order: int, module: ModuleType, ipp: Ipp | None) -> list:
+    u, y, sos = noise(SAMPLES), np.empty(SAMPLES), digital_butterworth(order, "sos")
+    peers = [ipp.biquads(sos), ipp.direct(*digital_butterworth(order, "ba"))] if ipp else []
     for peer in peers:
         peer(u, y)
         agree(y, signal.sosfilt(sos, u), 1e-4)  # the direct form loses many digits at high order
     tasks = [lambda: module.simulate(u, out=y), lambda: np.copyto(y, u), *(lambda p=p: p(u, y) for p in peers)]
-    ours, copy, *theirs = (seconds * 1e9 / samples for seconds in best(*tasks, rounds=40))
+    ours, copy, *theirs = (seconds * NS for seconds in best(*tasks, rounds=40))
     return [order, ours, *([*theirs, min(theirs) / ours] if theirs else [None] * 3), copy]
 
 
@@ -89,7 +81,12 @@ def _general(order: int, module: ModuleType) -> list:
 
 
 def _edges(order: int, module: ModuleType) -> list:
-    short, long, impulse, (b, a) = noise(100), noise(SAMPLES), signal.unit_impulse(SAMPLES), _digital(order, "ba")
+    short, long, impulse, (b, a) = (
+        noise(100),
+        noise(SAMPLES),
+        signal.unit_impulse(SAMPLES),
+        digital_butterworth(order, "ba"),
+    )
     impulse = impulse.copy()  # untouched zeros would all share one page of memory
     ours, theirs = best(lambda: module.simulate(short), lambda: signal.lfilter(b, a, short), rounds=60, repeat=500)
     busy, silent = best(lambda: module.simulate(long), lambda: module.simulate(impulse))

@@ -11,18 +11,22 @@ import numpy as np
 Filter = Callable[[np.ndarray, np.ndarray], None]
 
 
+def has_flag(flag: str) -> bool:
+    info = Path("/proc/cpuinfo")
+    return info.exists() and flag in info.read_text().split()
+
+
 class Ipp:
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, avx2_only: bool) -> None:
         ctypes.CDLL(str(folder / "libippcore.so.12"), ctypes.RTLD_GLOBAL)
         # IPP's own dispatcher looks for file names that the package lacks, so its choice is made here.
-        flags = Path("/proc/cpuinfo").read_text().split()
-        code = "k0" if "avx512dq" in flags else "l9" if "avx2" in flags else "y8"
+        code = "k0" if has_flag("avx512dq") and not avx2_only else "l9" if has_flag("avx2") else "y8"
         self._library = ctypes.CDLL(str(folder / f"libipps{code}.so.12"))
 
     @staticmethod
-    def find() -> "Ipp | None":
+    def find(avx2_only: bool = False) -> "Ipp | None":
         folder = Path(os.environ.get("IPP_LIBRARIES") or Path(sys.prefix, "lib"))
-        return Ipp(folder) if (folder / "libippcore.so.12").exists() else None
+        return Ipp(folder, avx2_only) if (folder / "libippcore.so.12").exists() else None
 
     def biquads(self, sos: np.ndarray) -> Filter:
         return self._filter("_BiQuad", np.ascontiguousarray(sos), len(sos))

@@ -2,10 +2,7 @@
 
 import ctypes
 from pathlib import Path
-
-from ltigen.codegen.numba.block_plan import LANES, plan_blocks, vector_count
-from ltigen.pipeline import discrete_model_of
-from ltigen.spec import spec_from_mapping
+from types import ModuleType
 
 from .measuring import best, compile_c
 
@@ -36,9 +33,6 @@ def seconds_per_multiply_add(scratch: Path) -> float:
     return seconds / (_ROUNDS * _CHAINS * ctypes.c_int.in_dll(library, "lanes").value)
 
 
-def multiply_adds_per_sample(spec: dict) -> float:
+def multiply_adds_per_sample(module: ModuleType) -> float:
     """Count the block kernel's multiply-adds per sample, with every lane of a vector."""
-    program = discrete_model_of(spec_from_mapping(spec))[0].program
-    plan = plan_blocks(program)
-    assert plan
-    return LANES * vector_count(program, len(plan.columns), plan.length) / plan.length
+    return module._LANES * len(module._terms()) / module._BLOCK

@@ -14,7 +14,7 @@ import numpy as np
 import yaml
 from scipy import signal
 
-SAMPLES = 2**20
+SAMPLES, ORDERS = 2**20, (2, 4, 8, 16)
 DT, CUTOFF = 1e-3, 2 * np.pi * 100  # a fifth of the Nyquist frequency
 LTIGEN = (sys.executable, "-m", "ltigen")
 
@@ -29,7 +29,8 @@ class Table:
 def markdown(table: Table) -> str:
     def cell(value: Any) -> str:
         if isinstance(value, float):
-            return f"{value:,.0f}" if value >= 100 else f"{value:#.3g}"
+            rounded = float(f"{value:.2g}")
+            return f"{rounded:,.0f}" if rounded >= 10 else f"{rounded:#.2g}"
         return "" if value is None else str(value)
 
     rows = (table.heads, ["---"] * len(table.heads), *table.rows)
@@ -76,6 +77,11 @@ def noise(*shape: int) -> np.ndarray:
 def butterworth(order: int) -> dict[str, Any]:
     _, poles, gain = signal.butter(order, CUTOFF, analog=True, output="zpk")
     return {"tf": {"zeros": [], "poles": [str(p).strip("()") for p in poles.tolist()], "gain": float(gain)}, "dt": DT}
+
+
+def digital_butterworth(order: int, output: str) -> np.ndarray:
+    """The peers get a digital filter of the same order and cut-off."""
+    return signal.butter(order, CUTOFF * DT / np.pi, output=output)
 
 
 def dense(states: int, inputs: int = 1, outputs: int = 1) -> dict[str, Any]:

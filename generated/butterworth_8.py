@@ -54,7 +54,7 @@ INPUTS = ("u",)
 OUTPUTS = ("y",)
 STATE_SIZE = 8
 FEEDTHROUGH = False
-FINGERPRINT = "c806f460c452576d"
+FINGERPRINT = "f358494e6a58a1ed"
 
 # The realization: x' = A x + B u, y = C x + D u.
 A = np.array([
@@ -231,11 +231,13 @@ _RUN_ALLOCATES = False
 _RUNS_IN_PLACE = True
 # Each delay line has its head and start in x, its length, and any input it delays.
 _LINES = ()
-_BLOCK, _LANES, _GROWTH = 16, 8, 1000.0
+_BLOCK_BY_LANES = {2: 8, 4: 8, 8: 16}  # the samples in a block, by the lanes of the CPU's vectors
 # Each column of _UPDATE that drives the model has its input here.
 _INPUT_COLUMNS = ((8, 0),)
 _LAGS = (0,)
+_UPDATE_COLUMNS = _UPDATE.T.ravel()
 _OPTIONS = {"fastmath": {"contract"}, "error_model": "numpy"}
+_VECTORIZED = not numba.config.DISABLE_JIT
 _LOST = []  # the features that do not work with this numba
 
 
@@ -481,7 +483,7 @@ def _run(u, x, y):
     first = 0
     while first < len(u):
         stop = min(first + _CHUNK, len(u))
-        if _VECTORIZED:
+        if _HAS_TABLE:
             first = _blocks(u, x, y, first, stop, table, lags)
         for k in range(first, stop):
             sample = u[k]
@@ -534,110 +536,31 @@ def _in_parallel(task, runs, work):
         return [task(0, bounds[1]), *others]
 
 
-_VECTORIZED = not numba.config.DISABLE_JIT
+def _vector_registers():
+    """Return the number of float64 lanes in a vector register, and the number of such registers."""
+    features = numba.config.CPU_FEATURES
+    if features is None:
+        try:
+            from llvmlite import binding
+
+            features = binding.get_host_cpu_features().flatten() if numba.config.ENABLE_AVX else ""
+        except Exception as error:  # noqa: BLE001, RUF100
+            _do_without("the CPU's features", error)
+            features = ""
+    if "+avx512f" in features:
+        # Few states leave wide vectors half empty, and AMD's cores, known by SSE4a, may take two turns for one.
+        return 4 if 0 < _N <= 4 and "+sse4a" in features else 8, 32
+    if "+avx" in features:
+        return 4, 16
+    # On ARM, the list may be empty.
+    return 2, 16 if "+sse2" in features else 32
 
 
-def _block_reads():
-    """List the samples that a block reads, as (sample, input, the input column whose lag is still to be taken off)."""
-    # The lags are known, so neighbouring taps can share their reads.
-    lagged = list(zip(_INPUT_COLUMNS, _LAGS, strict=True))
-    return sorted({(k - lag, channel, -1) for k in range(_BLOCK) for (_, channel), lag in lagged})
-
-
-_READS = _block_reads()
-
-
-def _fixed_table():
-    """Make the block state-space (lifted) table, by stepping each state and each read through a block.
-
-    Its product with [x[k]; reads] is [y[k]; ...; y[k+L-1]; x[k+L] - x[k]] for a block of L samples.
-    """
-    basis = np.eye(_N + len(_READS))
-    operands = np.zeros((_UPDATE.shape[1], len(basis)))
-    outputs, change = [], np.zeros((_N, len(basis)))
-    with np.errstate(all="ignore"):  # A table that overflows is harmless: its blocks are all left to `step`.
-        for k in range(_BLOCK):
-            operands[:_N] = basis[:_N] + change
-            for (column, channel), lag in zip(_INPUT_COLUMNS, _LAGS, strict=True):
-                operands[column] = basis[_N + _READS.index((k - lag, channel, -1))]
-            results = _UPDATE @ operands
-            change += results[:_N]
-            outputs.append(results[_N : _N + _P])
-    return _constant(np.vstack([*outputs, change, np.zeros((-_N % _LANES, len(basis)))]).T)
-
-
-_TABLE = _fixed_table()
-_AHEAD = 256  # how many numbers ahead to prefetch, which is harmless past the end of an array
-
-
-@_intrinsic
-def _blocks(typing_context, u, x, y, first, stop, table, lags):
-    """Advance by whole blocks from sample `first`, and return the sample reached.
-
-    A block whose results are not all finite is left to `step`, since here a NaN would reach earlier outputs.
-    """
-
-    def emit(context, builder, signature, values):
-        def kernel(builder, values, reads=2):
-            return _emit_blocks(_Emitter(context, builder), signature.args, values, _READS[:reads])
-
-        # A few reads make every call that all of them do, and are written much sooner.
-        works = _can_emit("the vector kernel", kernel, [value.type for value in values])
-        return kernel(builder, values, len(_READS)) if works else values[3]
-
-    return types.intp(u, x, y, types.intp, types.intp, table, lags), emit
-
-
-def _emit_blocks(emit, kinds, values, reads):
-    builder, first, stop = emit.builder, values[3], values[4]
-    u, x, y = (emit.array(kinds[i], values[i]) for i in range(3))
-    table = emit.fixed_table()
-    weights = [
-        {i: emit.load(table(row, i)) for i in range(0, len(numbers), _LANES) if numbers[i : i + _LANES].any()}
-        for row, numbers in enumerate(_TABLE[: _N + len(reads)])
-    ]
-    groups = [range(i, min(i + _LANES, _N)) for i in range(0, _N, _LANES)]
-    state = [emit.variable(emit.gather([x(i) for i in group])) for group in groups]
-    position = emit.variable(first)
-
-    test, block, commit, done = (builder.append_basic_block(name) for name in ("test", "block", "commit", "done"))
-    builder.branch(test)
-    builder.position_at_end(test)
-    k = builder.load(position, typ=first.type)
-    builder.cbranch(builder.icmp_signed("<=", emit.offset(k, _BLOCK), stop), block, done)
-
-    builder.position_at_end(block)
-    old = [builder.load(variable, typ=emit.vector) for variable in state]
-    operands = [emit.spread(old[i // _LANES], i % _LANES) for i in range(_N)]
-    for sample, channel, lagged in reads:
-        start = k if lagged < 0 else builder.sub(k, builder.extract_value(values[6], lagged))
-        operands.append(emit.spread(emit.gather([u(emit.offset(start, sample), channel)]), 0))
-    # The states come last, so that the inputs' share of a block need not wait for the block before it.
-    sums = emit.product([*weights[_N:], *weights[:_N]], [*operands[_N:], *operands[:_N]], _BLOCK * _P + _N)
-    outputs = sums[: -len(groups)]
-    new = [builder.fadd(vector, change) for vector, change in zip(old, sums[-len(groups) :], strict=True)]
-    builder.cbranch(emit.all_finite([*outputs, *new]), commit, done)
-
-    builder.position_at_end(commit)
-    for array, channels in ((u, _M), (y, _P)):
-        for i in range(_AHEAD, _AHEAD + _BLOCK * channels, _LANES):
-            emit.prefetch(array(emit.offset(k, i // channels), i % channels))
-    for start, vector in zip(range(0, _BLOCK * _P, _LANES), outputs, strict=True):
-        pointers = [y(emit.offset(k, i // _P), i % _P) for i in range(start, start + _LANES)]
-        emit.store(vector, pointers, adjacent=kinds[2].layout == "C")
-    for vector, variable in zip(new, state, strict=True):
-        builder.store(vector, variable)
-    builder.store(emit.offset(k, _BLOCK), position)
-    builder.branch(test)
-
-    builder.position_at_end(done)
-    for group, variable in zip(groups, state, strict=True):
-        emit.store(builder.load(variable, typ=emit.vector), [x(i) for i in group], adjacent=False)
-    return builder.load(position, typ=first.type)
+_LANES, _REGISTERS = _vector_registers()
 
 
 class _Emitter:
-    """An emitter writes LLVM vector instructions, which LLVM then fits to whatever CPU it finds."""
+    """An emitter writes LLVM vector instructions, as wide as the CPU's registers."""
 
     def __init__(self, context, builder):
         from llvmlite import ir
@@ -663,21 +586,15 @@ class _Emitter:
 
         return address
 
-    def fixed_table(self):
-        """Address an aligned copy of the table that is opaque to LLVM, which would load each constant apart."""
-        kind = self.ir.ArrayType(self.double, _TABLE.size)
+    def constants(self, vectors):
+        """Store vectors in an aligned table, and address each. It is opaque to LLVM, which would hoist every load."""
+        numbers = [number for vector in vectors for number in vector]
+        kind = self.ir.ArrayType(self.double, len(numbers))
         table = self.cgutils.add_global_variable(self.builder.module, kind, f"table_{FINGERPRINT}")
-        table.initializer, table.linkage, table.align = kind(_TABLE.ravel().tolist()), "linkonce", 64
+        table.initializer, table.linkage, table.align = kind(numbers), "linkonce", 64
         first = self.builder.bitcast(table, self.variable(self.double(0)).type)
-        offsets = {}
-
-        def address(row, column):
-            # Equal vectors share one address, and so one register.
-            key = _TABLE[row, column : column + _LANES].tobytes()
-            offset = offsets.setdefault(key, row * _TABLE.shape[1] + column)
-            return self.builder.gep(first, [self.int32(offset)], source_etype=self.double)
-
-        return address
+        offsets = range(0, len(numbers), _LANES)
+        return [self.builder.gep(first, [self.int32(offset)], source_etype=self.double) for offset in offsets]
 
     def offset(self, index, count):
         return self.builder.add(index, index.type(count))
@@ -704,17 +621,8 @@ class _Emitter:
             for lane, pointer in enumerate(pointers):
                 self.builder.store(self.builder.extract_element(vector, self.int32(lane)), pointer)
 
-    def spread(self, vector, lane):
-        return self.builder.shuffle_vector(vector, vector, self.ir.VectorType(self.int32, _LANES)([lane] * _LANES))
-
-    def product(self, weights, operands, size):
-        """Return the weighted sums of the operands. Each is split in two, which halves its chain of multiply-adds."""
-        chains = {i: [] for i in range(0, size, _LANES)}
-        for row, operand in zip(weights, operands, strict=True):
-            for i, weight in row.items():
-                term = self.builder.fmul(weight, operand, flags=["contract"])
-                chains[i].append(self.total([chains[i].pop(0), term]) if len(chains[i]) == 2 else term)
-        return [self.total(chain or [self.vector(None)]) for chain in chains.values()]
+    def shuffle(self, vector, lanes):
+        return self.builder.shuffle_vector(vector, vector, self.ir.VectorType(self.int32, _LANES)(list(lanes)))
 
     def total(self, vectors):
         result = vectors[0]
@@ -722,11 +630,205 @@ class _Emitter:
             result = self.builder.fadd(result, vector, flags=["contract"])
         return result
 
-    def all_finite(self, vectors):
-        total = self.total(vectors)
-        zeros = self.builder.fsub(total, total)
-        lanes = self.builder.bitcast(self.builder.fcmp_unordered("uno", zeros, zeros), self.ir.IntType(_LANES))
+    def has_no_nan(self, vectors):
+        half = len(vectors) // 2  # One unordered comparison tests two vectors.
+        unordered = self.builder.fcmp_unordered("uno", self.total(vectors[:half]), self.total(vectors[half:]))
+        lanes = self.builder.bitcast(unordered, self.ir.IntType(_LANES))
         return self.builder.icmp_unsigned("==", lanes, lanes.type(0))
+
+
+_BLOCK = _BLOCK_BY_LANES[_LANES]
+_UPDATE_ROWS = len(_UPDATE)
+# The largest |M[i, j] M[j, i]| allowed in M = Ad^L - I, a measure that ignores the scale of the states. The powers of
+# a companion matrix in z pass it from about the fourth order on, and their rounding then costs digits.
+_GROWTH = 1e3
+
+
+def _block_reads():
+    """List the samples that a block reads, and the one that each input column takes at each sample of the block.
+
+    A read is (sample, input, the input column whose lag is still to be taken off).
+    """
+    # The lags are known, so neighbouring taps can share their reads.
+    lagged = list(zip(_INPUT_COLUMNS, _LAGS, strict=True))
+    taken = [(k - lag, channel, -1) for k in range(_BLOCK) for (_, channel), lag in lagged]
+    positions = {read: i for i, read in enumerate(dict.fromkeys(sorted(taken, key=lambda read: read[0])))}
+    return list(positions), [positions[read] for read in taken]
+
+
+_READS, _TAKEN = _block_reads()
+_READ_ROWS = _N + np.array(_TAKEN).reshape(_BLOCK, -1)
+_TABLE_SHAPE = (_N + len(_READS), _BLOCK * _P + _N + -_N % _LANES)
+
+
+def _add_product(c, state, results):
+    """Add to the results the product of a state with the first columns of the update matrix in c."""
+    results += state[:_N] @ c[: _N * _UPDATE_ROWS].reshape(_N, _UPDATE_ROWS)[:, : _N + _P]
+
+
+@_compiled_form(_add_product)
+def _(c, state, results):
+    def by_loops(c, state, results):
+        for i in range(_N + _P):
+            total = results[i]
+            for j in range(_N):
+                total += c[j * _UPDATE_ROWS + i] * state[j]
+            results[i] = total
+
+    return by_loops
+
+
+@_jitable
+def _lift(c):
+    """Make the block state-space (lifted) table of the update matrix in c, or an empty one if it would lose digits.
+
+    Its product with [x[k]; reads] is [y[k]; ...; y[k+L-1]; x[k+L] - x[k]] for a block of L samples.
+    """
+    states = _BLOCK * _P  # where the change of state starts in a row
+    table, work = np.zeros(_TABLE_SHAPE), np.zeros((2, _N + _P))
+    change, results = work[0], work[1]
+    for j in range(_N + len(_INPUT_COLUMNS)):
+        # The response to a unit state, or to a unit pulse, from which those to later pulses follow by a shift.
+        column = j if j < _N else _INPUT_COLUMNS[j - _N][0]
+        change[:] = 0.0
+        for k in range(_BLOCK):
+            for i in range(_N + _P):
+                results[i] = c[column * _UPDATE_ROWS + i] if j < _N or k == 0 else 0.0
+            _add_product(c, change, results)
+            for i in range(_N):
+                change[i] += results[i]
+            if j >= _N or k == _BLOCK - 1:
+                for i in range(_N):
+                    table[j if j < _N else _READ_ROWS[_BLOCK - 1 - k, j - _N], states + i] += change[i]
+            for shift in range(1 if j < _N else _BLOCK - k):
+                for i in range(_P):
+                    table[j if j < _N else _READ_ROWS[shift, j - _N], (k + shift) * _P + i] += results[_N + i]
+    for i in range(_N):
+        for j in range(_N):
+            if not abs(table[i, states + j] * table[j, states + i]) <= _GROWTH:
+                return np.zeros((0, 0))
+    return table
+
+
+def _fixed_table():
+    """Lift the model as it is imported, which needs no compiler."""
+    with np.errstate(all="ignore"):
+        table = _lift(_UPDATE_COLUMNS) if _VECTORIZED else np.zeros((0, 0))
+    return _constant(table if np.isfinite(table).all() else np.zeros((0, 0)))
+
+
+_TABLE = _fixed_table()
+_HAS_TABLE = len(_TABLE) > 0
+_AHEAD = 256  # how many numbers ahead to prefetch, which is harmless past the end of an array
+_OUTPUT_VECTORS, _STATE_VECTORS = _BLOCK * _P // _LANES, -(-_N // _LANES)
+
+
+@_intrinsic
+def _blocks(typing_context, u, x, y, first, stop, table, lags):
+    """Advance by whole blocks from sample `first`, and return the sample reached.
+
+    A block with a NaN among its results is left to `step`, since here it may have come from a later input.
+    """
+
+    def emit(context, builder, signature, values):
+        def kernel(builder, values, every=16):
+            return _emit_blocks(_Emitter(context, builder), signature.args, values, terms[::every])
+
+        # A few terms make every call that all of them do, and are written much sooner.
+        terms = _terms()
+        works = _can_emit("the vector kernel", kernel, [value.type for value in values])
+        return kernel(builder, values, 1) if works else values[3]
+
+    return types.intp(u, x, y, types.intp, types.intp, table, lags), emit
+
+
+def _terms():
+    """List a block's multiply-adds. The states come last, so that the inputs' share need not wait for them."""
+    vectors = range(_OUTPUT_VECTORS + _STATE_VECTORS)
+    terms = []
+    for read, (k, _, _) in enumerate(_READS):
+        for vector in vectors:
+            if (weights := _TABLE[_N + read, vector * _LANES :][:_LANES]).any():
+                terms.append((vector, read, (), tuple(weights.tolist())))
+    for group in range(_STATE_VECTORS):
+        for vector in reversed(vectors):
+            terms += _state_terms(group, vector)
+    return terms
+
+
+def _state_terms(group, vector):
+    """List the multiply-adds by which a group of states acts on a vector of sums."""
+    rows = range(group * _LANES, min((group + 1) * _LANES, _N))
+    weights = _TABLE[rows, vector * _LANES : (vector + 1) * _LANES]
+    picks = [[lane] * _LANES for lane in np.flatnonzero(weights.any(axis=1)).tolist()]
+    # In a sparse matrix each sum takes its own states (the ELLPACK format), so a modal pair needs one shuffle.
+    sources = [sorted(np.flatnonzero(column).tolist(), key=i.__xor__) for i, column in enumerate(weights.T)]
+    if (depth := max(map(len, sources))) < len(picks):
+        picks = [[each[k] if k < len(each) else _LANES + i for i, each in enumerate(sources)] for k in range(depth)]
+    padded = np.vstack([weights, np.zeros((2 * _LANES, _LANES))])
+    return [
+        (vector, (group, *(lane % _LANES for lane in lanes)), (), tuple(padded[lanes, range(_LANES)].tolist()))
+        for lanes in picks
+    ]
+
+
+def _emit_blocks(emit, kinds, values, terms):
+    builder, first, stop = emit.builder, values[3], values[4]
+    u, x, y = (emit.array(kinds[i], values[i]) for i in range(3))
+    places = emit.constants([weights for *_, weights in terms])
+    # The most used weights stay in registers. Each other term reads its own as it goes, so that none is spilled.
+    users = {}
+    for i, (*_, weights) in enumerate(terms):
+        users.setdefault(weights, []).append(i)
+    spare = max(_REGISTERS - 2 * _OUTPUT_VECTORS - 3 * _STATE_VECTORS - 3, 0)
+    kept = {}
+    for group_of_terms in sorted(users.values(), key=len, reverse=True)[:spare]:
+        kept |= dict.fromkeys(group_of_terms, emit.load(places[group_of_terms[0]]))
+    groups = [range(i, min(i + _LANES, _N)) for i in range(0, _N, _LANES)]
+    state = [emit.variable(emit.gather([x(i) for i in group])) for group in groups]
+    position = emit.variable(first)
+
+    test, block, commit, done = (builder.append_basic_block(name) for name in ("test", "block", "commit", "done"))
+    builder.branch(test)
+    builder.position_at_end(test)
+    k = builder.load(position, typ=first.type)
+    builder.cbranch(builder.icmp_signed("<=", emit.offset(k, _BLOCK), stop), block, done)
+
+    builder.position_at_end(block)
+    old = [builder.load(variable, typ=emit.vector) for variable in state]
+    sums = [[] for _ in range(_TABLE_SHAPE[1] // _LANES)]
+    chains = 2 if len(sums) <= 4 else 1  # With few sums, two halves of each keep the multipliers busy.
+    operands = {}
+    for i, (vector, source, _, _) in enumerate(terms):
+        if source not in operands and isinstance(source, int):
+            sample, channel, lagged = _READS[source]
+            start = k if lagged < 0 else builder.sub(k, builder.extract_value(values[6], lagged))
+            operands[source] = emit.shuffle(emit.gather([u(emit.offset(start, sample), channel)]), [0] * _LANES)
+        elif source not in operands and isinstance(source, tuple):
+            operands[source] = emit.shuffle(old[source[0]], source[1:])
+        term = builder.fmul(kept.get(i) or emit.load(places[i]), operands[source], flags=["contract"])
+        sums[vector].append(emit.total([sums[vector].pop(0), term]) if len(sums[vector]) == chains else term)
+    results = [emit.total(chain or [emit.vector(None)]) for chain in sums]
+    new = [builder.fadd(vector, change) for vector, change in zip(old, results[_OUTPUT_VECTORS:], strict=True)]
+    # LLVM would move a sum that is not tested past the branch, and spill all of its operands to get them there.
+    builder.cbranch(emit.has_no_nan([*results[:_OUTPUT_VECTORS], *new]), commit, done)
+
+    builder.position_at_end(commit)
+    for array, channels in ((u, _M), (y, _P)):
+        for i in range(_AHEAD, _AHEAD + _BLOCK * channels, 8):
+            emit.prefetch(array(emit.offset(k, i // channels), i % channels))
+    for start, vector in zip(range(0, _BLOCK * _P, _LANES), results, strict=False):
+        pointers = [y(emit.offset(k, i // _P), i % _P) for i in range(start, start + _LANES)]
+        emit.store(vector, pointers, adjacent=kinds[2].layout == "C")
+    for vector, variable in zip(new, state, strict=True):
+        builder.store(vector, variable)
+    builder.store(emit.offset(k, _BLOCK), position)
+    builder.branch(test)
+
+    builder.position_at_end(done)
+    for group, variable in zip(groups, state, strict=True):
+        emit.store(builder.load(variable, typ=emit.vector), [x(i) for i in group], adjacent=False)
+    return builder.load(position, typ=first.type)
 
 
 A = _constant(A)

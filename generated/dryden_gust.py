@@ -56,7 +56,7 @@ TUNABLE = ("V", "sigma")
 TAP_LINES = ()
 STATE_SIZE = 2
 FEEDTHROUGH = False
-FINGERPRINT = "98b3994e766a98a2"
+FINGERPRINT = "d12f18d77cea4442"
 
 # The realization: x' = A x + B u, y = C x + D u.
 A = np.array([
@@ -332,7 +332,7 @@ _RUN_ALLOCATES = True
 _RUNS_IN_PLACE = True
 # Each delay line has its head and start in x, its length, and any input it delays.
 _LINES = ()
-_BLOCK, _LANES, _GROWTH = 16, 8, 1000.0
+_BLOCK_BY_LANES = {2: 8, 4: 8, 8: 16}  # the samples in a block, by the lanes of the CPU's vectors
 # Each column of _UPDATE that drives the model has its input here.
 _INPUT_COLUMNS = ((2, 0),)
 # c holds _UPDATE column by column, the lags, and the other functions' weights, here at the spec's values.
@@ -344,6 +344,7 @@ _NOMINAL = np.array([
 _KEYWORDS = ("V", "sigma")
 _DEFAULTS = (100.0, 1.5)
 _OPTIONS = {"fastmath": {"contract"}, "error_model": "numpy"}
+_VECTORIZED = not numba.config.DISABLE_JIT
 _LOST = []  # the features that do not work with this numba
 
 
@@ -604,7 +605,8 @@ def _run(u, x, y, c):
         raise ValueError(_BAD_OUT)
     _check_writable(y)
     _check_coefficients(c)
-    table, lags = _lift(c, len(u)), _lags(c)
+    table = _lift(c) if _VECTORIZED and len(u) >= _SHORTEST_LIFTED else np.zeros((0, 0))
+    lags = _lags(c)
     first = 0
     while first < len(u):
         stop = min(first + _CHUNK, len(u))
@@ -654,132 +656,31 @@ def _in_parallel(task, runs, work):
         return [task(0, bounds[1]), *others]
 
 
-_VECTORIZED = not numba.config.DISABLE_JIT
-_UPDATE_ROWS = len(_UPDATE)
+def _vector_registers():
+    """Return the number of float64 lanes in a vector register, and the number of such registers."""
+    features = numba.config.CPU_FEATURES
+    if features is None:
+        try:
+            from llvmlite import binding
+
+            features = binding.get_host_cpu_features().flatten() if numba.config.ENABLE_AVX else ""
+        except Exception as error:  # noqa: BLE001, RUF100
+            _do_without("the CPU's features", error)
+            features = ""
+    if "+avx512f" in features:
+        # Few states leave wide vectors half empty, and AMD's cores, known by SSE4a, may take two turns for one.
+        return 4 if 0 < _N <= 4 and "+sse4a" in features else 8, 32
+    if "+avx" in features:
+        return 4, 16
+    # On ARM, the list may be empty.
+    return 2, 16 if "+sse2" in features else 32
 
 
-def _block_reads():
-    """List the samples that a block reads, as (sample, input, the input column whose lag is still to be taken off)."""
-    return [(k, channel, i) for k in range(_BLOCK) for i, (_, channel) in enumerate(_INPUT_COLUMNS)]
-
-
-_READS = _block_reads()
-
-
-@_compiled()
-def _lift(c, samples):
-    """Make the block state-space (lifted) table for these coefficients, or an empty one if stepping is better.
-
-    Its product with [x[k]; reads] is [y[k]; ...; y[k+L-1]; x[k+L] - x[k]] for a block of L samples.
-    """
-    n, q, p, height = _N, len(_INPUT_COLUMNS), _P, _UPDATE_ROWS
-    if not _VECTORIZED or samples < _BLOCK * (n + q):
-        return np.zeros((0, 0))
-    states = _BLOCK * p  # where the change of state starts in a row
-    table = np.zeros((n + _BLOCK * q, states + n + -n % _LANES))
-    work = np.zeros((2, n + p))
-    change, results = work[0], work[1]
-    for j in range(n + q):
-        # The response to a unit state, or to a unit pulse, from which those to later pulses follow by a shift.
-        column = j if j < n else _INPUT_COLUMNS[j - n][0]
-        for i in range(n):
-            change[i] = 0.0
-        for k in range(_BLOCK):
-            for i in range(n + p):
-                total = c[column * height + i] if j < n or k == 0 else 0.0
-                for state in range(n):
-                    total += c[state * height + i] * change[state]
-                results[i] = total
-            for i in range(n):
-                change[i] += results[i]
-                table[j if j < n else j + (_BLOCK - 1 - k) * q, states + i] = change[i]
-            for shift in range(1 if j < n else _BLOCK - k):
-                for i in range(p):
-                    table[j + shift * q, (k + shift) * p + i] = results[n + i]
-    for i in range(n):
-        for j in range(n):
-            # Large terms that cancel would cost digits. This measure of them ignores the scale of the states.
-            if abs(table[i, states + j] * table[j, states + i]) > _GROWTH:
-                return np.zeros((0, 0))
-    return table
-
-
-_AHEAD = 256  # how many numbers ahead to prefetch, which is harmless past the end of an array
-
-
-@_intrinsic
-def _blocks(typing_context, u, x, y, first, stop, table, lags):
-    """Advance by whole blocks from sample `first`, and return the sample reached.
-
-    A block whose results are not all finite is left to `step`, since here a NaN would reach earlier outputs.
-    """
-
-    def emit(context, builder, signature, values):
-        def kernel(builder, values, reads=2):
-            return _emit_blocks(_Emitter(context, builder), signature.args, values, _READS[:reads])
-
-        # A few reads make every call that all of them do, and are written much sooner.
-        works = _can_emit("the vector kernel", kernel, [value.type for value in values])
-        return kernel(builder, values, len(_READS)) if works else values[3]
-
-    return types.intp(u, x, y, types.intp, types.intp, table, lags), emit
-
-
-def _emit_blocks(emit, kinds, values, reads):
-    builder, first, stop = emit.builder, values[3], values[4]
-    u, x, y = (emit.array(kinds[i], values[i]) for i in range(3))
-    table = emit.array(kinds[5], values[5])
-    # An input has no weight in the outputs before it.
-    weights = [
-        {i: emit.load(table(row, i)) for i in range(0, _BLOCK * _P + _N, _LANES) if i + _LANES > k * _P}
-        for row, k in enumerate([0] * _N + [read[0] for read in reads])
-    ]
-    if len(reads) == _BLOCK == 2 * _LANES and _P == 1:
-        # The second half of a block responds to its inputs as the first half does, so the two can share registers.
-        for early, late in zip(weights[_N : _N + _LANES], weights[_N + _LANES :], strict=True):
-            late[_LANES] = early[0]
-    groups = [range(i, min(i + _LANES, _N)) for i in range(0, _N, _LANES)]
-    state = [emit.variable(emit.gather([x(i) for i in group])) for group in groups]
-    position = emit.variable(first)
-
-    test, block, commit, done = (builder.append_basic_block(name) for name in ("test", "block", "commit", "done"))
-    builder.branch(test)
-    builder.position_at_end(test)
-    k = builder.load(position, typ=first.type)
-    builder.cbranch(builder.icmp_signed("<=", emit.offset(k, _BLOCK), stop), block, done)
-
-    builder.position_at_end(block)
-    old = [builder.load(variable, typ=emit.vector) for variable in state]
-    operands = [emit.spread(old[i // _LANES], i % _LANES) for i in range(_N)]
-    for sample, channel, lagged in reads:
-        start = k if lagged < 0 else builder.sub(k, builder.extract_value(values[6], lagged))
-        operands.append(emit.spread(emit.gather([u(emit.offset(start, sample), channel)]), 0))
-    # The states come last, so that the inputs' share of a block need not wait for the block before it.
-    sums = emit.product([*weights[_N:], *weights[:_N]], [*operands[_N:], *operands[:_N]], _BLOCK * _P + _N)
-    outputs = sums[: -len(groups)]
-    new = [builder.fadd(vector, change) for vector, change in zip(old, sums[-len(groups) :], strict=True)]
-    builder.cbranch(emit.all_finite([*outputs, *new]), commit, done)
-
-    builder.position_at_end(commit)
-    for array, channels in ((u, _M), (y, _P)):
-        for i in range(_AHEAD, _AHEAD + _BLOCK * channels, _LANES):
-            emit.prefetch(array(emit.offset(k, i // channels), i % channels))
-    for start, vector in zip(range(0, _BLOCK * _P, _LANES), outputs, strict=True):
-        pointers = [y(emit.offset(k, i // _P), i % _P) for i in range(start, start + _LANES)]
-        emit.store(vector, pointers, adjacent=kinds[2].layout == "C")
-    for vector, variable in zip(new, state, strict=True):
-        builder.store(vector, variable)
-    builder.store(emit.offset(k, _BLOCK), position)
-    builder.branch(test)
-
-    builder.position_at_end(done)
-    for group, variable in zip(groups, state, strict=True):
-        emit.store(builder.load(variable, typ=emit.vector), [x(i) for i in group], adjacent=False)
-    return builder.load(position, typ=first.type)
+_LANES, _REGISTERS = _vector_registers()
 
 
 class _Emitter:
-    """An emitter writes LLVM vector instructions, which LLVM then fits to whatever CPU it finds."""
+    """An emitter writes LLVM vector instructions, as wide as the CPU's registers."""
 
     def __init__(self, context, builder):
         from llvmlite import ir
@@ -804,6 +705,16 @@ class _Emitter:
             return self.cgutils.get_item_pointer(self.context, self.builder, kind, array, values)
 
         return address
+
+    def constants(self, vectors):
+        """Store vectors in an aligned table, and address each. It is opaque to LLVM, which would hoist every load."""
+        numbers = [number for vector in vectors for number in vector]
+        kind = self.ir.ArrayType(self.double, len(numbers))
+        table = self.cgutils.add_global_variable(self.builder.module, kind, f"table_{FINGERPRINT}")
+        table.initializer, table.linkage, table.align = kind(numbers), "linkonce", 64
+        first = self.builder.bitcast(table, self.variable(self.double(0)).type)
+        offsets = range(0, len(numbers), _LANES)
+        return [self.builder.gep(first, [self.int32(offset)], source_etype=self.double) for offset in offsets]
 
     def offset(self, index, count):
         return self.builder.add(index, index.type(count))
@@ -830,17 +741,8 @@ class _Emitter:
             for lane, pointer in enumerate(pointers):
                 self.builder.store(self.builder.extract_element(vector, self.int32(lane)), pointer)
 
-    def spread(self, vector, lane):
-        return self.builder.shuffle_vector(vector, vector, self.ir.VectorType(self.int32, _LANES)([lane] * _LANES))
-
-    def product(self, weights, operands, size):
-        """Return the weighted sums of the operands. Each is split in two, which halves its chain of multiply-adds."""
-        chains = {i: [] for i in range(0, size, _LANES)}
-        for row, operand in zip(weights, operands, strict=True):
-            for i, weight in row.items():
-                term = self.builder.fmul(weight, operand, flags=["contract"])
-                chains[i].append(self.total([chains[i].pop(0), term]) if len(chains[i]) == 2 else term)
-        return [self.total(chain or [self.vector(None)]) for chain in chains.values()]
+    def shuffle(self, vector, lanes):
+        return self.builder.shuffle_vector(vector, vector, self.ir.VectorType(self.int32, _LANES)(list(lanes)))
 
     def total(self, vectors):
         result = vectors[0]
@@ -848,11 +750,189 @@ class _Emitter:
             result = self.builder.fadd(result, vector, flags=["contract"])
         return result
 
-    def all_finite(self, vectors):
-        total = self.total(vectors)
-        zeros = self.builder.fsub(total, total)
-        lanes = self.builder.bitcast(self.builder.fcmp_unordered("uno", zeros, zeros), self.ir.IntType(_LANES))
+    def has_no_nan(self, vectors):
+        half = len(vectors) // 2  # One unordered comparison tests two vectors.
+        unordered = self.builder.fcmp_unordered("uno", self.total(vectors[:half]), self.total(vectors[half:]))
+        lanes = self.builder.bitcast(unordered, self.ir.IntType(_LANES))
         return self.builder.icmp_unsigned("==", lanes, lanes.type(0))
+
+
+_BLOCK = _BLOCK_BY_LANES[_LANES]
+_UPDATE_ROWS = len(_UPDATE)
+# The largest |M[i, j] M[j, i]| allowed in M = Ad^L - I, a measure that ignores the scale of the states. The powers of
+# a companion matrix in z pass it from about the fourth order on, and their rounding then costs digits.
+_GROWTH = 1e3
+
+
+def _block_reads():
+    """List the samples that a block reads, and the one that each input column takes at each sample of the block.
+
+    A read is (sample, input, the input column whose lag is still to be taken off).
+    """
+    taken = [(k, channel, i) for k in range(_BLOCK) for i, (_, channel) in enumerate(_INPUT_COLUMNS)]
+    positions = {read: i for i, read in enumerate(dict.fromkeys(sorted(taken, key=lambda read: read[0])))}
+    return list(positions), [positions[read] for read in taken]
+
+
+_READS, _TAKEN = _block_reads()
+_READ_ROWS = _N + np.array(_TAKEN).reshape(_BLOCK, -1)
+_TABLE_SHAPE = (_N + len(_READS), _BLOCK * _P + _N + -_N % _LANES)
+
+
+def _add_product(c, state, results):
+    """Add to the results the product of a state with the first columns of the update matrix in c."""
+    results += state[:_N] @ c[: _N * _UPDATE_ROWS].reshape(_N, _UPDATE_ROWS)[:, : _N + _P]
+
+
+@_compiled_form(_add_product)
+def _(c, state, results):
+    def by_loops(c, state, results):
+        for i in range(_N + _P):
+            total = results[i]
+            for j in range(_N):
+                total += c[j * _UPDATE_ROWS + i] * state[j]
+            results[i] = total
+
+    return by_loops
+
+
+@_jitable
+def _lift(c):
+    """Make the block state-space (lifted) table of the update matrix in c, or an empty one if it would lose digits.
+
+    Its product with [x[k]; reads] is [y[k]; ...; y[k+L-1]; x[k+L] - x[k]] for a block of L samples.
+    """
+    states = _BLOCK * _P  # where the change of state starts in a row
+    table, work = np.zeros(_TABLE_SHAPE), np.zeros((2, _N + _P))
+    change, results = work[0], work[1]
+    for j in range(_N + len(_INPUT_COLUMNS)):
+        # The response to a unit state, or to a unit pulse, from which those to later pulses follow by a shift.
+        column = j if j < _N else _INPUT_COLUMNS[j - _N][0]
+        change[:] = 0.0
+        for k in range(_BLOCK):
+            for i in range(_N + _P):
+                results[i] = c[column * _UPDATE_ROWS + i] if j < _N or k == 0 else 0.0
+            _add_product(c, change, results)
+            for i in range(_N):
+                change[i] += results[i]
+            if j >= _N or k == _BLOCK - 1:
+                for i in range(_N):
+                    table[j if j < _N else _READ_ROWS[_BLOCK - 1 - k, j - _N], states + i] += change[i]
+            for shift in range(1 if j < _N else _BLOCK - k):
+                for i in range(_P):
+                    table[j if j < _N else _READ_ROWS[shift, j - _N], (k + shift) * _P + i] += results[_N + i]
+    for i in range(_N):
+        for j in range(_N):
+            if not abs(table[i, states + j] * table[j, states + i]) <= _GROWTH:
+                return np.zeros((0, 0))
+    return table
+
+
+_SHORTEST_LIFTED = _BLOCK * (_N + len(_INPUT_COLUMNS))  # Fewer samples are stepped sooner than a table is made.
+_AHEAD = 256  # how many numbers ahead to prefetch, which is harmless past the end of an array
+_OUTPUT_VECTORS, _STATE_VECTORS = _BLOCK * _P // _LANES, -(-_N // _LANES)
+
+
+@_intrinsic
+def _blocks(typing_context, u, x, y, first, stop, table, lags):
+    """Advance by whole blocks from sample `first`, and return the sample reached.
+
+    A block with a NaN among its results is left to `step`, since here it may have come from a later input.
+    """
+
+    def emit(context, builder, signature, values):
+        def kernel(builder, values, every=16):
+            return _emit_blocks(_Emitter(context, builder), signature.args, values, terms[::every])
+
+        # A few terms make every call that all of them do, and are written much sooner.
+        terms = _terms()
+        works = _can_emit("the vector kernel", kernel, [value.type for value in values])
+        return kernel(builder, values, 1) if works else values[3]
+
+    return types.intp(u, x, y, types.intp, types.intp, table, lags), emit
+
+
+def _terms():
+    """List a block's multiply-adds. The states come last, so that the inputs' share need not wait for them."""
+    vectors = range(_OUTPUT_VECTORS + _STATE_VECTORS)
+    terms = []
+    for read, (k, _, _) in enumerate(_READS):
+        for vector in vectors:
+            if (vector + 1) * _LANES > k * _P:  # An input has no weight in the outputs before it.
+                # The outputs' response to an input repeats a vector further on.
+                shift = min(k // _LANES, vector // _P) if vector < _OUTPUT_VECTORS else 0
+                row = _N + read - shift * _LANES * len(_READS) // _BLOCK
+                terms.append((vector, read, (_N + read, vector * _LANES), (row, vector - shift * _P)))
+    for group in range(_STATE_VECTORS):
+        for vector in reversed(vectors):
+            terms += _state_terms(group, vector)
+    return terms
+
+
+def _state_terms(group, vector):
+    """List the multiply-adds by which a group of states acts on a vector of sums."""
+    rows = range(group * _LANES, min((group + 1) * _LANES, _N))
+    return [(vector, (group, *[row % _LANES] * _LANES), (row, vector * _LANES), (row, vector)) for row in rows]
+
+
+def _emit_blocks(emit, kinds, values, terms):
+    builder, first, stop = emit.builder, values[3], values[4]
+    u, x, y = (emit.array(kinds[i], values[i]) for i in range(3))
+    table = emit.array(kinds[5], values[5])
+    places = [table(*place) for _, _, place, _ in terms]
+    # The most used weights stay in registers. Each other term reads its own as it goes, so that none is spilled.
+    users = {}
+    for i, (*_, weights) in enumerate(terms):
+        users.setdefault(weights, []).append(i)
+    spare = max(_REGISTERS - 2 * _OUTPUT_VECTORS - 3 * _STATE_VECTORS - 3, 0)
+    kept = {}
+    for group_of_terms in sorted(users.values(), key=len, reverse=True)[:spare]:
+        kept |= dict.fromkeys(group_of_terms, emit.load(places[group_of_terms[0]]))
+    groups = [range(i, min(i + _LANES, _N)) for i in range(0, _N, _LANES)]
+    state = [emit.variable(emit.gather([x(i) for i in group])) for group in groups]
+    position = emit.variable(first)
+
+    test, block, commit, done = (builder.append_basic_block(name) for name in ("test", "block", "commit", "done"))
+    builder.branch(test)
+    builder.position_at_end(test)
+    k = builder.load(position, typ=first.type)
+    builder.cbranch(builder.icmp_signed("<=", emit.offset(k, _BLOCK), stop), block, done)
+
+    builder.position_at_end(block)
+    old = [builder.load(variable, typ=emit.vector) for variable in state]
+    sums = [[] for _ in range(_TABLE_SHAPE[1] // _LANES)]
+    chains = 2 if len(sums) <= 4 else 1  # With few sums, two halves of each keep the multipliers busy.
+    operands = {}
+    for i, (vector, source, _, _) in enumerate(terms):
+        if source not in operands and isinstance(source, int):
+            sample, channel, lagged = _READS[source]
+            start = k if lagged < 0 else builder.sub(k, builder.extract_value(values[6], lagged))
+            operands[source] = emit.shuffle(emit.gather([u(emit.offset(start, sample), channel)]), [0] * _LANES)
+        elif source not in operands and isinstance(source, tuple):
+            operands[source] = emit.shuffle(old[source[0]], source[1:])
+        term = builder.fmul(kept.get(i) or emit.load(places[i]), operands[source], flags=["contract"])
+        sums[vector].append(emit.total([sums[vector].pop(0), term]) if len(sums[vector]) == chains else term)
+    results = [emit.total(chain or [emit.vector(None)]) for chain in sums]
+    new = [builder.fadd(vector, change) for vector, change in zip(old, results[_OUTPUT_VECTORS:], strict=True)]
+    # LLVM would move a sum that is not tested past the branch, and spill all of its operands to get them there.
+    builder.cbranch(emit.has_no_nan([*results[:_OUTPUT_VECTORS], *new]), commit, done)
+
+    builder.position_at_end(commit)
+    for array, channels in ((u, _M), (y, _P)):
+        for i in range(_AHEAD, _AHEAD + _BLOCK * channels, 8):
+            emit.prefetch(array(emit.offset(k, i // channels), i % channels))
+    for start, vector in zip(range(0, _BLOCK * _P, _LANES), results, strict=False):
+        pointers = [y(emit.offset(k, i // _P), i % _P) for i in range(start, start + _LANES)]
+        emit.store(vector, pointers, adjacent=kinds[2].layout == "C")
+    for vector, variable in zip(new, state, strict=True):
+        builder.store(vector, variable)
+    builder.store(emit.offset(k, _BLOCK), position)
+    builder.branch(test)
+
+    builder.position_at_end(done)
+    for group, variable in zip(groups, state, strict=True):
+        emit.store(builder.load(variable, typ=emit.vector), [x(i) for i in group], adjacent=False)
+    return builder.load(position, typ=first.type)
 
 
 def _value_sets(arrays):

@@ -20,6 +20,7 @@ from .realize.assembly import realize
 from .realize.initial_state import initial_state, named_state_space
 from .reference.reference_model import ReferenceModel, reference_model
 from .spec import Spec, read_spec
+from .support.activity import working_on
 
 TARGETS = {
     "numba": lambda discrete_model: {f"{discrete_model.name}.py": python.render(discrete_model)},
@@ -40,15 +41,20 @@ class CompiledSpec:
 def discrete_model_of(spec: Spec) -> tuple[DiscreteModel, tuple[Problem, ...]]:
     """Run the stages up to what the targets print, and gather their warnings."""
     # The model is first evaluated in numbers, so that a bad value is reported where it stands.
-    nominal = evaluate(spec)
-    model = evaluate(spec, symbols=spec.tunable) if spec.tunable else nominal
+    with working_on(f"evaluating {spec.name}"):
+        nominal = evaluate(spec)
+        model = evaluate(spec, symbols=spec.tunable) if spec.tunable else nominal
     with _singular_values_reported(spec):
-        realization = realize(model)
-        recurrence = discretize(model, realization, initial_state(model, realization))
-    unstable = destabilization_warnings(nominal, realization, recurrence)
-    deviation = 0.0
-    if realization.is_approximate:
-        deviation = approximation_error(reference_of(spec, nominal), recurrence, step_responses(recurrence))
+        with working_on(f"realizing {spec.name}"):
+            realization = realize(model)
+            initial = initial_state(model, realization)
+        with working_on(f"discretizing {spec.name}"):
+            recurrence = discretize(model, realization, initial)
+    with working_on(f"judging the stability and the error of {spec.name}"):
+        unstable = destabilization_warnings(nominal, realization, recurrence)
+        deviation = 0.0
+        if realization.is_approximate:
+            deviation = approximation_error(reference_of(spec, nominal), recurrence, step_responses(recurrence))
     discrete_model, inaccurate = describe(nominal, realization, recurrence, deviation)
     return discrete_model, (*model.warnings, *realization.warnings, *unstable, *inaccurate)
 
@@ -77,7 +83,8 @@ def _singular_values_reported(spec: Spec) -> Iterator[None]:
 def compile_spec(spec: Spec) -> CompiledSpec:
     """Compile a spec into the files of each of its targets."""
     discrete_model, warnings = discrete_model_of(spec)
-    files = {name: text for target in spec.targets for name, text in TARGETS[target](discrete_model).items()}
+    with working_on(f"writing the code of {spec.name}"):
+        files = {name: text for target in spec.targets for name, text in TARGETS[target](discrete_model).items()}
     return CompiledSpec(spec, discrete_model, files, warnings)
 
 

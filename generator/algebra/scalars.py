@@ -2,7 +2,9 @@
 
 import functools
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any, TypeVar, overload
 
 import sympy
@@ -84,7 +86,7 @@ class SymbolicFraction:
         )
 
     def __hash__(self) -> int:
-        return hash((self.atoms, len(self.num), len(self.den)))
+        return hash((self.atoms, len(self.num), len(self.den), self.num.leading_coefficient()))
 
     def __repr__(self) -> str:
         return str(to_sympy(self))
@@ -93,7 +95,28 @@ class SymbolicFraction:
 Scalar = fmpq | SymbolicFraction
 
 
+class TooLarge(Exception):
+    """Symbolic arithmetic has used up its budget."""
+
+
+_terms_left: ContextVar[int | None] = ContextVar("terms_left", default=None)
+
+
+@contextmanager
+def term_budget(terms: int) -> Iterator[None]:
+    """Raise TooLarge once the symbolic results within the block have had so many terms in all."""
+    token = _terms_left.set(terms)
+    try:
+        yield
+    finally:
+        _terms_left.reset(token)
+
+
 def _reduced(atoms: Atoms, num: fmpq_mpoly, den: fmpq_mpoly) -> Scalar:
+    if (left := _terms_left.get()) is not None:
+        if left < 0:
+            raise TooLarge
+        _terms_left.set(left - len(num) - len(den))
     if den.is_zero():
         raise ZeroDivisionError
     if num.is_zero():

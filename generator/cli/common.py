@@ -8,7 +8,9 @@ from typing import TYPE_CHECKING, Annotated, ParamSpec
 import typer
 
 from ..errors import Problem, SpecError
+from ..support.activity import working_on
 from .github import annotate
+from .status import showing_status
 
 if TYPE_CHECKING:
     from ..pipeline import CompiledSpec
@@ -41,8 +43,9 @@ def compiled_specs(paths: list[Path] | None) -> dict[Path, "CompiledSpec"]:
 def report(problems: Iterable[Problem], level: str = "error") -> None:
     """Print each problem to standard error, and annotate it on GitHub Actions."""
     for problem in problems:
-        typer.echo(problem.describe("warning: " if level == "warning" else ""), err=True)
-        annotate(level, problem.place, f"{problem.cause}\n{problem.remedy}")
+        with working_on(""):
+            typer.echo(problem.describe("warning: " if level == "warning" else ""), err=True)
+            annotate(level, problem.place, f"{problem.cause}\n{problem.remedy}")
 
 
 def reporting_errors(command: Callable[Options, None]) -> Callable[Options, None]:
@@ -51,7 +54,8 @@ def reporting_errors(command: Callable[Options, None]) -> Callable[Options, None
     @functools.wraps(command)
     def guarded(*args: Options.args, **kwargs: Options.kwargs) -> None:
         try:
-            command(*args, **kwargs)
+            with showing_status():
+                command(*args, **kwargs)
         except SpecError as caught:
             report(caught.problems)
             raise typer.Exit(BAD_INPUT) from None

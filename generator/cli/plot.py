@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from ..support.activity import working_on
 from .simulating import Assignments, SpecFile, compiled, note, reading
 
 Picture = Annotated[
@@ -38,5 +39,6 @@ def plot(
 
         channels = choose_channels(spec.system, inputs or [], outputs or [], note)
         at_rest = replace(spec, initial=None)
-        save(sheet(at_rest, compiled(at_rest), channels, duration, note), output, note)
+        with working_on(f"drawing {output}"):
+            save(sheet(at_rest, compiled(at_rest), channels, duration, note), output, note)
     typer.echo(f"wrote {output}")

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from ..errors import error
+from ..support.activity import working_on
 from .progress import with_progress
 from .simulating import Assignments, SpecFile, compiled, note, reading
 
@@ -99,7 +100,8 @@ def _built_in(
 
     reference, inputs = reference_of(spec, evaluate(spec)), spec.system.inputs
     driven = positions(drive, inputs, "--drive")
-    end = default_duration(reference, source, note) if duration is None else duration
+    with working_on("choosing the duration"):
+        end = default_duration(reference, source, note) if duration is None else duration
     chunks = driving(source, reference, driven, end)
     if len(inputs) > 1 and not drive:
         note(f"the {source.kind} drives all {len(inputs)} inputs at once. Choose one as in --drive {inputs[0]}.")
@@ -153,4 +155,5 @@ def _write(simulation: "Simulation", feed: Feed, output: Path | None, plot: Path
         from ..plots.run_figure import run_figure
         from ..plots.saving import save
 
-        save(run_figure(discrete_model, envelopes, signal), plot, note)
+        with working_on(f"drawing {plot}"):
+            save(run_figure(discrete_model, envelopes, signal), plot, note)

@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from ..support.activity import working_on
 from .common import report
 
 
@@ -27,19 +28,22 @@ def show(
     """
     from ..api.reading import read_source
     from ..presentation import data, latex, terminal
-    from ..presentation.symbolic import Symbolic
+    from ..presentation.readable import readable_view
 
     spec = read_source(source, {"form": form} if form else {}, symbols=True)
-    symbolic = Symbolic(spec, numeric=numeric).for_showing()
-    realization = symbolic.realization()
-    cancelled = symbolic.cancellation_warnings()
+    with working_on(f"solving {spec.name}"):
+        symbolic = readable_view(spec, numeric=numeric)
+        realization = symbolic.realization()
+        cancelled = symbolic.cancellation_warnings()
     report(dict.fromkeys((*symbolic.model.warnings, *realization.warnings, *cancelled)), "warning")
-    if output_format is Format.json:
-        typer.echo(json.dumps(data.document(symbolic, realization), indent=2))
-    elif output_format is Format.latex:
-        typer.echo(latex.document(symbolic, realization))
-    else:
-        parts = [typer.style(spec.description, bold=True)] if spec.description else []
-        for title, lines in terminal.sections(symbolic, realization):
-            parts.append("\n".join([typer.style(title, bold=True), *(f"  {line}".rstrip() for line in lines)]))
-        typer.echo("\n\n".join(parts))
+    with working_on(f"finding the poles and zeros of {spec.name}"):
+        if output_format is Format.json:
+            text = json.dumps(data.document(symbolic, realization), indent=2)
+        elif output_format is Format.latex:
+            text = latex.document(symbolic, realization)
+        else:
+            parts = [typer.style(spec.description, bold=True)] if spec.description else []
+            for title, lines in terminal.sections(symbolic, realization):
+                parts.append("\n".join([typer.style(title, bold=True), *(f"  {line}".rstrip() for line in lines)]))
+            text = "\n\n".join(parts)
+    typer.echo(text)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ..errors import Problem, SpecError
+from ..support.activity import working_on
 from ..support.assignments import split_assignments
 from .common import report
 
@@ -25,7 +26,8 @@ Assignments = Annotated[
 
 def note(text: str) -> None:
     """Print a remark to standard error."""
-    typer.echo(f"note: {text}", err=True)
+    with working_on(""):
+        typer.echo(f"note: {text}", err=True)
 
 
 @contextmanager

@@ -4,6 +4,7 @@ from typing import Annotated
 import typer
 
 from ..errors import error
+from ..support.activity import working_on
 from ..support.files import replacing
 from .common import DIFFERENT, GENERATED, OutputFolder, SpecPaths, compiled_specs, report
 
@@ -28,7 +29,8 @@ def verify(
     table, results = ReportTable(item.spec.name for item in compiled), []
     typer.secho(table.heading, bold=True)
     for item in compiled:
-        results.append(verify_spec(item.spec, item.discrete_model, output, strict=strict))
+        with working_on(f"verifying {item.spec.name}"):
+            results.append(verify_spec(item.spec, item.discrete_model, output, strict=strict))
         for line, outcome in table.rows(results[-1]):
             typer.secho(line, fg="red" if outcome.failures else "yellow" if outcome.skips else None)
     if lines := [line for result in results for line in remarks(result)]:

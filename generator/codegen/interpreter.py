@@ -19,6 +19,7 @@ from .ir import Array, Element, Role, Variable
 from .lowering import lower
 
 _Action = Callable[[], int | None]  # returns the code of a failure
+_CALL = 3
 _EXACT: dict[str, Callable[..., float]] = {
     "+": operator.add,
     "-": operator.sub,
@@ -192,6 +193,22 @@ class Interpreter:
             return total
 
         return in_float64 if rounded is float else in_another_format
+
+
+def operations(routine: ir.Routine) -> int:
+    """Estimate the work of interpreting a routine once, in multiply-adds. A call counts as several."""
+
+    def work(node: ir.Statement | ir.Expression) -> int:
+        match node:
+            case ir.Product(weights):
+                return int(weights.pattern.sum()) + 4 * _CALL * len(weights.values)
+            case ir.TapSum(lags=lags):
+                return _CALL * len(lags)
+            case ir.WeightedSum(terms):
+                return len(terms)
+        return 0 if isinstance(node, ir.Atom) else _CALL
+
+    return 4 * _CALL + sum(map(work, ir.walk(routine)))
 
 
 def _function(name: str) -> Callable[..., float]:

@@ -9,6 +9,7 @@ from pathlib import Path
 from ..errors import Problem, error
 from ..simulate.toolchain import CompileError, NoCompiler, build_library, find_compiler
 from ..spec import Spec
+from ..support.activity import working_on
 from ..support.packages import missing_package
 from .description import model_description
 from .models import models_of
@@ -24,7 +25,8 @@ def build_fmu(spec: Spec) -> tuple[bytes, tuple[Problem, ...]]:
     files = {name: text.encode() for name, text in texts.items()}
     library = models.identifier + extension
     try:
-        binary = _compiled(files, library, headers)
+        with working_on(f"compiling {library}"):
+            binary = _compiled(files, library, headers)
     except CompileError as caught:
         remedy = f"{caught}\nCheck that CC names a C99 compiler which takes gcc's options."
         raise error(spec.system.place, "the FMU's sources do not compile", remedy) from None

@@ -20,6 +20,8 @@ from .quotients import Quotient
 from .state_space import StateSpace
 from .transfer_functions import UnreducedTF
 
+_MOST_SOLVED_EQUATIONS = 16  # Elimination over polynomials grows much faster than the state space's own formula.
+
 
 def evaluate_leaf(system: System, parameters: ParameterValues, uses_lines: bool) -> LeafSystem | Network:
     """Evaluate a leaf, or the diagram that it stands for. With `uses_lines`, a long factor z^-k becomes dead time."""
@@ -114,6 +116,9 @@ def _from_equations(
         raise error(place, cause, "Give one independent equation for each unknown.") from None
 
     def solved() -> list[list[UnreducedTF]]:
+        if len(rows) > _MOST_SOLVED_EQUATIONS and mx.is_numeric(*natural.matrices):
+            return natural.unreduced()
+
         def side(names: Sequence[str]) -> mx.Matrix:
             entries = (row.get(name, Polynomial()).as_scalar() for row in rows for name in names)
             return mx.matrix(entries, len(rows), len(names))

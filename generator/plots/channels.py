@@ -12,7 +12,7 @@ from ..analysis.horizon import longest_lag
 from ..analysis.pole_zero import PoleZeroMap, pole_zero_map, recurrence_transfer
 from ..model.model import Model
 from ..reference.reference_model import ReferenceModel, reference_model
-from ..reference.response import entries
+from ..reference.response import entries, has_closed_form
 from ..simulate.simulation import Simulation
 from ..simulate.stimulus import default_duration
 from .bode import Bode, bode, frequencies
@@ -50,9 +50,10 @@ def analyse(
     sources = {source for _, source in channels}
     analytic, simulated = step_responses(simulation, reference, continuous, sources, duration, note)
 
-    transfer = recurrence_transfer(recurrence) if model.is_hybrid else model.structure.transfer
+    is_solved = bool(continuous) or (model.discrete and has_closed_form(reference))
+    transfer = model.structure.transfer if is_solved else recurrence_transfer(recurrence)
     maps = {(i, j): pole_zero_map(transfer[i][j], "s" if continuous else "z") for i, j in channels} if transfer else {}
-    corners = _corners(reference, _reliable(reference, maps.values()) if model.is_hybrid else maps.values())
+    corners = _corners(reference, maps.values() if is_solved else _reliable(reference, maps.values()))
     grid, discrete = frequencies(list(corners), math.pi / recurrence.nominal.dt), DiscreteGains(recurrence)
 
     def curves(i: int, j: int) -> dict[str, Bode]:

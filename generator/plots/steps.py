@@ -42,10 +42,11 @@ class Simulated:
 
 
 def continuous_reference(model: Model) -> ReferenceModel | None:
-    """Give the model as one transfer matrix in s, or None if it is discrete or has digital blocks."""
+    """Give the model as one transfer matrix in s, or None if it is discrete or cannot be solved for one."""
     if model.discrete or model.is_hybrid:
         return None
-    return reference_model(model.under_zoh())
+    reference = reference_model(model.under_zoh())
+    return None if reference.joined_in_s else reference
 
 
 def step_responses(

@@ -17,7 +17,7 @@ from .symbolic import ShownRealization, Symbolic
 def document(symbolic: Symbolic, realization: ShownRealization) -> dict[str, Any]:
     """Build the JSON document of a model. What the model does not have is null."""
     spec, number = symbolic.spec, symbolic.model.parameters.number
-    rows = None if symbolic.model.is_hybrid else symbolic.transfer
+    rows = symbolic.transfer if symbolic.has_transfer else None
     matrices = [[list(map(as_python, row)) for row in matrix.tolist()] for matrix in realization.matrices or ()]
     return {
         "variable": symbolic.variable.name,
@@ -32,7 +32,7 @@ def document(symbolic: Symbolic, realization: ShownRealization) -> dict[str, Any
         "form": realization.form,
         **dict(zip_longest("ABCD", matrices)),
         "columns": [{"input": name, "delay": as_python(delay)} for name, delay in realization.columns],
-        "notes": realization.notes,
+        "notes": [*symbolic.notes, *realization.notes],
     }
 
 

@@ -23,6 +23,9 @@ def aligned(lines: Sequence[str]) -> str:
 
 def document(symbolic: Symbolic, realization: ShownRealization) -> str:
     """Write a whole model for math mode. Notes follow as comments."""
+    notes = [f"% {note}" for note in (*symbolic.notes, *realization.notes)]
+    if not (symbolic.has_transfer or symbolic.model.is_hybrid):
+        return "\n".join(notes)
     lines = [transfer_line(symbolic)]
     lines += [f"{to_latex(equation.lhs)} &= {to_latex(equation.rhs)}" for equation in symbolic.equations()]
     (first, *others) = [entry for row in symbolic.transfer for entry in row]
@@ -30,7 +33,7 @@ def document(symbolic: Symbolic, realization: ShownRealization) -> str:
         if found:
             lines.append(f"\\text{{{name}}} &: " + ",\\; ".join(_root(r) for r in found for _ in range(r.multiplicity)))
     lines += [f"{name} &= {to_latex(matrix)}" for name, matrix in zip("ABCD", realization.matrices or (), strict=False)]
-    return "\n".join([aligned(lines), *(f"% {note}" for note in realization.notes)])
+    return "\n".join([aligned(lines), *notes])
 
 
 def _root(root: Location) -> str:

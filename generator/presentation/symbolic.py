@@ -56,8 +56,10 @@ class Symbolic:
         symbols = spec.parameters if symbols is None else symbols
         self.model = self.at_values if numeric else evaluate(spec, symbols=symbols, keep_constants=True)
         self.variable = sympy.Symbol("z" if self.model.discrete else "s")
+        self.has_transfer = not self.model.is_hybrid  # and it is to be shown
+        self.notes: list[str] = []  # on what the view leaves out
 
-    def for_showing(self) -> "Symbolic":
+    def without_singular_symbols(self) -> "Symbolic":
         """Return a view with the values put in of parameters that lower the order, such as an inductance of 0."""
         if self.numeric or self._is_finite():
             return self

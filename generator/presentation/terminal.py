@@ -18,6 +18,7 @@ from .symbolic import ShownRealization, Symbolic
 Section = tuple[str, list[str]]
 
 _WIDEST_FRACTION = 100
+_MOST_LINES = 40
 _VERDICTS = {
     "stable": "stable",
     "marginal": "not asymptotically stable: it has poles on the stability boundary",
@@ -28,12 +29,16 @@ _VERDICTS = {
 def sections(symbolic: Symbolic, realization: ShownRealization) -> Iterator[Section]:
     """Yield the title and the lines of each section that the model has."""
     spec = symbolic.spec
+    if symbolic.notes:
+        yield "Note", symbolic.notes
     if spec.parameters:
         yield "Parameters", _table([_parameter(symbolic, name) for name in spec.parameters])
     entries: list[tuple[str, Transfer]] = []
     if isinstance(symbolic.model.structure, Network) and symbolic.model.is_hybrid:
         digital = ", ".join(block.name for block in symbolic.model.structure.digital)
         yield "Sampled-data diagram", [*spec.text.splitlines(), "", f"Its digital blocks are {digital}."]
+    elif not symbolic.has_transfer:
+        yield "Model", spec.text.splitlines()[:_MOST_LINES]
     else:
         entries = _labelled(symbolic)
         yield "Transfer function", _transfer_functions(symbolic, entries)

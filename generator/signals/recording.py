@@ -7,7 +7,6 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import Place, SpecError, error
-from .csv_reader import read_csv
 from .grid import Chunk, sample_count
 from .npy_reader import read_npy
 from .options import ReadOptions
@@ -69,6 +68,8 @@ class Recording:
                 if magic.startswith(np.lib.format.MAGIC_PREFIX) or self._path.suffix.lower() == ".npy":
                     yield from read_npy(self._path, self._inputs, self._options, self._note)
                 else:
+                    from .csv_reader import read_csv  # Only this needs pyarrow.
+
                     yield from read_csv(stream, str(self._path), self._inputs, self._options, self._note)
         except OSError as caught:
             raise self._unreadable(caught) from None

@@ -11,8 +11,6 @@ from pathlib import Path
 from typing import IO, Literal
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.csv
 
 from ..errors import error
 from ..support.arrays import Floats
@@ -54,8 +52,13 @@ def write_csv_header(stream: IO[bytes], names: Sequence[str]) -> None:
 
 def write_csv_rows(stream: IO[bytes], block: Floats) -> None:
     """Write a (rows, columns) array, each number in the fewest digits that read back as the same float."""
-    columns = list(np.ascontiguousarray(block.T, dtype=np.float64))
-    table = pa.table(columns, names=[str(index) for index in range(len(columns))])
+    import pyarrow as pa
+    import pyarrow.csv
+
+    # Given numpy arrays, pyarrow would first import pandas.
+    buffers = map(pa.py_buffer, np.ascontiguousarray(block.T, dtype=np.float64))
+    columns = [pa.Array.from_buffers(pa.float64(), len(block), [None, buffer]) for buffer in buffers]
+    table = pa.Table.from_arrays(columns, names=[str(index) for index in range(len(columns))])
     text = pa.BufferOutputStream()
     pyarrow.csv.write_csv(table, text, pyarrow.csv.WriteOptions(include_header=False))
     stream.write(text.getvalue().to_pybytes())

@@ -3,12 +3,14 @@
 import functools
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from types import ModuleType
+from typing import cast
 
 import numba
 import numpy as np
 
 from ..support.arrays import Floats
+from .cached_modules import cached_caller
 from .native import Native
 from .protocols import GeneratedFile, NumbaModule
 
@@ -49,7 +51,7 @@ class SampleBySample(WholeSignal):
     def run(self, u: Floats, x: Floats) -> Floats:
         """Return the outputs for u, and advance x in place."""
         y = np.empty((len(u), self.outputs))
-        loop = _loop(self.module.step, self.module.output)
+        loop = _loop(cast(ModuleType, self.module))
         loop(as_signal(u), x, y, self.peek, self.c)
         return y
 
@@ -77,7 +79,9 @@ def as_signal(columns: Floats) -> Floats:
 
 
 @functools.lru_cache(maxsize=1)
-def _loop(step: Callable[..., Any], output: Callable[..., Any]) -> Callable[..., None]:
+def _loop(module: ModuleType) -> Callable[..., None]:
+    step, output = module.step, module.output
+
     def loop(u: Floats, x: Floats, y: Floats, peek: bool, c: tuple[Floats, ...]) -> None:
         for k in range(len(u)):
             if peek:
@@ -86,5 +90,4 @@ def _loop(step: Callable[..., Any], output: Callable[..., Any]) -> Callable[...,
             else:
                 y[k] = step(x, u[k], *c)
 
-    jitted: Callable[..., None] = numba.njit(loop)
-    return jitted
+    return cached_caller(numba.njit(loop), module)

@@ -7,6 +7,7 @@ from pathlib import Path
 from types import MappingProxyType
 
 from ..errors import Place, error
+from ..support.activity import working_on
 from ..support.suggest import did_you_mean, quote
 from .document.nodes import DocNode, TextNode, render, render_entry
 from .document.python_values import to_node
@@ -32,7 +33,7 @@ _NO_KEYS: Mapping[str, object] = MappingProxyType({})
 def read_spec(path: Path, keys: Mapping[str, object] = _NO_KEYS) -> Spec:
     """Read a spec file. `keys` replace its top-level keys, but `parameters` and `dt` merge by name and field."""
     report = ReadReport()
-    with report.reading():
+    with working_on(f"reading {path}"), report.reading():
         spec = _read(compose(load(path, report), report), keys, path, NameResolver(report, {}))
     return spec
 

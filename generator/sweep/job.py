@@ -30,9 +30,12 @@ class Host:
         """Return the generated module and its tracking loop, which are built on the first request."""
         with self._lock:
             if text not in self._models:
-                model = import_text(text, "swept")
-                self._models[text] = model, compile_tracker(model)
+                self._models[text] = self._build(text)
             return self._models[text]
+
+    def _build(self, text: str) -> tuple[ModuleType, Callable[..., None]]:
+        model = import_text(text, "swept")
+        return model, compile_tracker(model)
 
 
 @dataclass(frozen=True)

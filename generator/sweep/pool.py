@@ -7,18 +7,31 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
+from types import ModuleType
 from typing import Any
 
 import numba
 
+from ..simulate.cached_modules import cached_caller, cached_module
 from .job import Host
+from .tracking import compile_tracker
 
 Task = Callable[[Host], Any]
 
 _SECONDS = 0.2  # of work in a chunk: enough to hide the cost of sending it, and little to lose
 _LARGEST = 4096  # runs in a chunk
 _GROWTH = 4
-_HOST = Host()
+
+
+class _CachingHost(Host):
+    """This process has ltigen's cache, which a cluster's workers may lack."""
+
+    def _build(self, text: str) -> tuple[ModuleType, Callable[..., None]]:
+        model = cached_module(text)
+        return model, cached_caller(compile_tracker(model), model)
+
+
+_HOST = _CachingHost()
 
 
 @dataclass(frozen=True)

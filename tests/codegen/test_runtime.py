@@ -25,7 +25,7 @@ def response(u):
 
 def lifted():
     """Return the table's closed form: a row for x and for each input, a column for each output and for the change."""
-    table = np.zeros((17, 24))
+    table = np.zeros((17, 16 + block_table._LANES))
     table[0, :17] = 0.5 ** np.arange(17)
     table[0, 16] -= 1
     for j in range(16):
@@ -33,16 +33,12 @@ def lifted():
     return table
 
 
-def test_both_tables_are_the_lifted_system(monkeypatch):
-    monkeypatch.setattr(block_table, "_VECTORIZED", True)
-    np.testing.assert_array_equal(block_table._TABLE, lifted())
-    np.testing.assert_array_equal(plain(block_table._lift)(np.array([-0.5, 1, 1, 0]), 1000), lifted())
+def test_the_table_is_the_lifted_system():
+    np.testing.assert_array_equal(block_table._lift(np.array([-0.5, 1, 1, 0])), lifted())
 
 
-@pytest.mark.parametrize(("increment", "samples"), [(-0.5, 31), (1.0, 1000)])
-def test_no_table_is_made_for_a_short_signal_or_large_powers(monkeypatch, increment, samples):
-    monkeypatch.setattr(block_table, "_VECTORIZED", True)
-    assert plain(block_table._lift)(np.array([increment, 1, 1, 0]), samples).size == 0
+def test_no_table_is_made_of_large_powers():
+    assert block_table._lift(np.array([1.0, 1, 1, 0])).size == 0
 
 
 def test_the_looped_kernel_stops_before_a_block_with_a_nan():

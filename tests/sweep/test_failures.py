@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from ltigen.simulate.loading import import_text
-from ltigen.sweep import job
+from ltigen.sweep import pool
 
 pytestmark = pytest.mark.slow
 
@@ -24,7 +24,7 @@ def steady_state(u, c):
 
 
 def test_a_run_that_the_model_rejects_is_reported_with_the_reason(sweep_of, monkeypatch):
-    monkeypatch.setattr(job, "import_text", lambda text, name: import_text(text + REJECTING, name))
+    monkeypatch.setattr(pool, "cached_module", lambda text: import_text(text + REJECTING, "swept"))
     result = sweep_of("name: rejecting\nparameters: {K: 1}\ntf: K/(s + 1)\ndt: 0.1\n")(K="1,2,3,4")
     table = pd.read_csv(io.StringIO(result.stdout))
     assert result.exit_code == 0 and table.stable.tolist() == [1, 1, 1, 1]

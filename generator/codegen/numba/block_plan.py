@@ -104,15 +104,16 @@ def _input_columns(program: Program) -> tuple[InputColumn, ...]:
 def _unrolled(program: Program, columns: tuple[InputColumn, ...]) -> BlockPlan | None:
     # The longer block hides the wait for the state, which the shorter one does only if it has enough other work.
     for length in (16, 8) if program.outputs * len(columns) == 1 else (8,):
-        if vector_count(program, len(columns), length) <= _UNROLLED_VECTORS:
+        if _vector_count(program, len(columns), length) <= _UNROLLED_VECTORS:
             # Narrow vectors have that work sooner. Only many states repay a longer block's larger triangle of inputs.
             narrow = length if program.states > 8 else 8
             return BlockPlan({2: narrow, 4: narrow, 8: length}, columns, Kernel.VECTOR)
     return None
 
 
-def vector_count(program: Program, columns: int, length: int, lanes: int = 8) -> int:
-    """Count the vector multiply-adds in one unrolled block."""
+def _vector_count(program: Program, columns: int, length: int) -> int:
+    """Bound the multiply-adds of the widest vectors in one unrolled block."""
+    lanes = max(LANES)
     n, outputs = program.states, length * program.outputs // lanes
     groups = -(-n // lanes)
     coupled = np.ones((n, n), dtype=bool) if program.tuning else _coupled(program, length)

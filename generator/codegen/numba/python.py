@@ -112,9 +112,8 @@ def _runtime_modules(program: Program, plan: Plan | None) -> Iterator[str]:
     """List the modules that follow the decorators. Where two define the same names, this chooses one."""
     yield from ("argument_checks", "one_input" if program.inputs == 1 else "several_inputs")
     yield from ("statement_helpers", "signal_loop")
-    if isinstance(plan, BlockPlan):
-        yield from ("processor", "block_table", "emitter")
     if plan:
+        yield from ("processor", "emitter", "block_table" if isinstance(plan, BlockPlan) else "vector_convolution")
         yield plan.kernel.value
     if program.tuning:
         yield from ("parameter_sets", "matrix_functions")

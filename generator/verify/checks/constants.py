@@ -6,7 +6,7 @@ from pathlib import Path
 from ...algebra.scalars import as_rational, nearest_float
 from ...codegen.discrete_model import DiscreteModel
 from ...codegen.numba import python
-from ...simulate.loading import import_text
+from ...simulate.cached_modules import cached_module
 from ...simulate.protocols import NumbaModule
 from ..target_under_test import Fault, NumbaUnderTest, require_equal
 
@@ -16,8 +16,9 @@ _STATED = "_ltigen_stated"
 def load(path: Path, discrete_model: DiscreteModel) -> NumbaModule:
     """Import a module under the hash of its actual text, and keep its stated fingerprint for `check_fingerprint`."""
     text = path.read_text(encoding="utf-8")
-    module = import_text(text, discrete_model.name, path)
-    vars(module)[_STATED] = getattr(module, "FINGERPRINT", None), python.fingerprint_of(text)
+    compile(text, path, "exec")  # A syntax error is to name this file, and not its copy in the cache.
+    module = cached_module(text)
+    vars(module).setdefault(_STATED, (getattr(module, "FINGERPRINT", None), python.fingerprint_of(text)))
     # Modules with one fingerprint share compiled constants within a process, and an edited file keeps its old one.
     vars(module)["FINGERPRINT"] = hashlib.sha256(text.encode()).hexdigest()[:16]
     return module

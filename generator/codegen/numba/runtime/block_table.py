@@ -12,17 +12,15 @@ C. S. Burrus treats block recursion in "Block, Multi-rate, Multi-dimensional Pro
 
 from collections.abc import Callable
 
-import numba
 import numpy as np
 from numba import types
 
 from ....support.arrays import Floats
 from .argument_checks import _constant
-from .jit import _compiled_form, _jitable
+from .jit import _VECTORIZED, _compiled_form, _jitable
 from .model_stub import _BLOCK_BY_LANES, _INPUT_COLUMNS, _IS_TUNABLE, _LAGS, _N, _P, _UPDATE, _UPDATE_COLUMNS
 from .processor import _LANES
 
-_VECTORIZED = not numba.config.DISABLE_JIT
 _BLOCK = _BLOCK_BY_LANES[_LANES]
 _UPDATE_ROWS = len(_UPDATE)
 # The largest |M[i, j] M[j, i]| allowed in M = Ad^L - I, a measure that ignores the scale of the states. The powers of

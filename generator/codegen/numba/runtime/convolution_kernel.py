@@ -3,10 +3,10 @@
 import numpy as np
 
 from ....support.arrays import Floats
-from .jit import _compiled
+from .jit import _VECTORIZED, _compiled
 from .model_stub import _DELAYS, _HAS_LINES, _HAS_STATES, _LINES, _M, _N, _ONE_INPUT, _ONE_OUTPUT, _P, _SOURCES, _UPDATE
+from .vector_convolution import _LONGEST, _VECTOR_LAGS, _add_vectors
 
-_LONGEST = int(_DELAYS.max()) | 7  # The lags are taken eight at a time.
 _HEIGHT = len(_UPDATE)
 
 
@@ -34,7 +34,9 @@ def _convolve(u: Floats, x: Floats, y: Floats, first: int, stop: int, update: Fl
         for k in range(count):
             fresh[k] = signal[k]
         for i in range(_P):
-            _add_convolution(response[i, j], past[j], sums[i])
+            done = _add_vectors(response[i, j], past[j], sums[i], count) if _VECTORIZED else 0
+            _add_convolution(response[i, j], past[j], sums[i, :done], _VECTOR_LAGS)
+            _add_convolution(response[i, j], past[j, done:], sums[i, done:], 0)
 
     finite = True
     for total in sums.ravel():
@@ -52,9 +54,9 @@ def _convolve(u: Floats, x: Floats, y: Floats, first: int, stop: int, update: Fl
 
 
 @_compiled(allocates=False)
-def _add_convolution(response: Floats, past: Floats, sums: Floats) -> None:
-    """Add Σ response[lag]·past[_LONGEST + k - lag] to each sums[k]. The loop over k is the one that vectorizes."""
-    for lag in range(0, _LONGEST, 8):
+def _add_convolution(response: Floats, past: Floats, sums: Floats, first_lag: int) -> None:
+    """Add Σ response[lag]·past[_LONGEST + k - lag], from the first lag on, to each sums[k]."""
+    for lag in range(first_lag, _LONGEST, 8):
         w, v = response[lag:], past[_LONGEST - lag - 7 :]
         a, b, c, d, e, f, g, h = w[7], w[6], w[5], w[4], w[3], w[2], w[1], w[0]
         for k in range(len(sums)):

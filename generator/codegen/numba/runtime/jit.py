@@ -14,6 +14,7 @@ from .model_stub import _CACHEABLE, FINGERPRINT
 Function = TypeVar("Function", bound=Callable[..., object])
 
 _OPTIONS = {"fastmath": {"contract"}, "error_model": "numpy"}
+_VECTORIZED = not numba.config.DISABLE_JIT
 _LOST: list[str] = []  # the features that do not work with this numba
 
 

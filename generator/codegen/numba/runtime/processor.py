@@ -19,7 +19,7 @@ def _vector_registers() -> tuple[int, int]:
             features = ""
     if "+avx512f" in features:
         # Few states leave wide vectors half empty, and AMD's cores, known by SSE4a, may take two turns for one.
-        return 4 if _N <= 4 and "+sse4a" in features else 8, 32
+        return 4 if 0 < _N <= 4 and "+sse4a" in features else 8, 32
     if "+avx" in features:
         return 4, 16
     # On ARM, the list may be empty.

@@ -9,9 +9,9 @@ import numpy as np
 
 from ....support.arrays import Floats
 from .argument_checks import _BAD_OUT, _check_coefficients, _check_state, _check_writable, _has_shape
-from .block_table import _HAS_TABLE, _SHORTEST_LIFTED, _VECTORIZED, _lift
+from .block_table import _HAS_TABLE, _SHORTEST_LIFTED, _lift
 from .convolution_kernel import _convolve
-from .jit import _compiled, _jitable
+from .jit import _VECTORIZED, _compiled, _jitable
 from .model_stub import (
     _HAS_BLOCKS,
     _HAS_CONVOLUTION,
