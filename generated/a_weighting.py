@@ -55,7 +55,7 @@ INPUTS = ("pressure",)
 OUTPUTS = ("weighted",)
 STATE_SIZE = 6
 FEEDTHROUGH = False
-FINGERPRINT = "74b2f5063230d37d"
+FINGERPRINT = "6c1a56aa71626c66"
 
 # The realization: x' = A x + B u, y = C x + D u.
 A = np.array([
@@ -731,7 +731,7 @@ def _terms():
     """List a block's multiply-adds. The states come last, so that the inputs' share need not wait for them."""
     vectors = range(_OUTPUT_VECTORS + _STATE_VECTORS)
     terms = []
-    for read, (k, _, _) in enumerate(_READS):
+    for read in range(len(_READS)):
         for vector in vectors:
             if (weights := _TABLE[_N + read, vector * _LANES :][:_LANES]).any():
                 terms.append((vector, read, (), tuple(weights.tolist())))

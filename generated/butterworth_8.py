@@ -54,7 +54,7 @@ INPUTS = ("u",)
 OUTPUTS = ("y",)
 STATE_SIZE = 8
 FEEDTHROUGH = False
-FINGERPRINT = "f358494e6a58a1ed"
+FINGERPRINT = "6ac5f975f282df38"
 
 # The realization: x' = A x + B u, y = C x + D u.
 A = np.array([
@@ -746,7 +746,7 @@ def _terms():
     """List a block's multiply-adds. The states come last, so that the inputs' share need not wait for them."""
     vectors = range(_OUTPUT_VECTORS + _STATE_VECTORS)
     terms = []
-    for read, (k, _, _) in enumerate(_READS):
+    for read in range(len(_READS)):
         for vector in vectors:
             if (weights := _TABLE[_N + read, vector * _LANES :][:_LANES]).any():
                 terms.append((vector, read, (), tuple(weights.tolist())))

@@ -54,7 +54,7 @@ TUNABLE = ("J", "b")
 TAP_LINES = ()
 STATE_SIZE = 2
 FEEDTHROUGH = False
-FINGERPRINT = "bec31a8238b6024c"
+FINGERPRINT = "d8c206340f09f07d"
 
 # The realization: x' = A x + B u, y = C x + D u.
 A = np.array([
@@ -841,8 +841,9 @@ def _terms():
     """List a block's multiply-adds. The states come last, so that the inputs' share need not wait for them."""
     vectors = range(_OUTPUT_VECTORS + _STATE_VECTORS)
     terms = []
-    for read, (k, _, _) in enumerate(_READS):
+    for read in range(len(_READS)):
         for vector in vectors:
+            k = _READS[read][0]
             if (vector + 1) * _LANES > k * _P:  # An input has no weight in the outputs before it.
                 # The outputs' response to an input repeats a vector further on.
                 shift = min(k // _LANES, vector // _P) if vector < _OUTPUT_VECTORS else 0

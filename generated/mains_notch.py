@@ -46,7 +46,7 @@ INPUTS = ("u",)
 OUTPUTS = ("y",)
 STATE_SIZE = 2
 FEEDTHROUGH = True
-FINGERPRINT = "2a4cdba7587eb1b0"
+FINGERPRINT = "6b4642e3162a1d40"
 
 # The realization: x' = A x + B u, y = C x + D u.
 A = np.array([
@@ -680,7 +680,7 @@ def _terms():
     """List a block's multiply-adds. The states come last, so that the inputs' share need not wait for them."""
     vectors = range(_OUTPUT_VECTORS + _STATE_VECTORS)
     terms = []
-    for read, (k, _, _) in enumerate(_READS):
+    for read in range(len(_READS)):
         for vector in vectors:
             if (weights := _TABLE[_N + read, vector * _LANES :][:_LANES]).any():
                 terms.append((vector, read, (), tuple(weights.tolist())))

@@ -47,7 +47,7 @@ INPUTS = ("force",)
 OUTPUTS = ("position",)
 STATE_SIZE = 2
 FEEDTHROUGH = False
-FINGERPRINT = "a3d2cbf003762d45"
+FINGERPRINT = "c67148290a6a4cbb"
 
 # The realization: x' = A x + B u, y = C x + D u.
 A = np.array([
@@ -683,7 +683,7 @@ def _terms():
     """List a block's multiply-adds. The states come last, so that the inputs' share need not wait for them."""
     vectors = range(_OUTPUT_VECTORS + _STATE_VECTORS)
     terms = []
-    for read, (k, _, _) in enumerate(_READS):
+    for read in range(len(_READS)):
         for vector in vectors:
             if (weights := _TABLE[_N + read, vector * _LANES :][:_LANES]).any():
                 terms.append((vector, read, (), tuple(weights.tolist())))

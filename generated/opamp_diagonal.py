@@ -42,7 +42,7 @@ INPUTS = ("v_in",)
 OUTPUTS = ("v_out",)
 STATE_SIZE = 2
 FEEDTHROUGH = False
-FINGERPRINT = "52fdb7c3ae462c2b"
+FINGERPRINT = "9f5100686c5e42b6"
 
 # The realization: x' = A x + B u, y = C x + D u.
 A = np.array([
@@ -675,7 +675,7 @@ def _terms():
     """List a block's multiply-adds. The states come last, so that the inputs' share need not wait for them."""
     vectors = range(_OUTPUT_VECTORS + _STATE_VECTORS)
     terms = []
-    for read, (k, _, _) in enumerate(_READS):
+    for read in range(len(_READS)):
         for vector in vectors:
             if (weights := _TABLE[_N + read, vector * _LANES :][:_LANES]).any():
                 terms.append((vector, read, (), tuple(weights.tolist())))

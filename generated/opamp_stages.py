@@ -47,7 +47,7 @@ INPUTS = ("v_in",)
 OUTPUTS = ("v_out",)
 STATE_SIZE = 2
 FEEDTHROUGH = False
-FINGERPRINT = "3ee2af095d94c036"
+FINGERPRINT = "c2c616181455202a"
 
 # The realization: x' = A x + B u, y = C x + D u.
 A = np.array([
@@ -679,7 +679,7 @@ def _terms():
     """List a block's multiply-adds. The states come last, so that the inputs' share need not wait for them."""
     vectors = range(_OUTPUT_VECTORS + _STATE_VECTORS)
     terms = []
-    for read, (k, _, _) in enumerate(_READS):
+    for read in range(len(_READS)):
         for vector in vectors:
             if (weights := _TABLE[_N + read, vector * _LANES :][:_LANES]).any():
                 terms.append((vector, read, (), tuple(weights.tolist())))

@@ -54,7 +54,7 @@ INPUTS = ("target", "angle", "excess")
 OUTPUTS = ("demand",)
 STATE_SIZE = 2
 FEEDTHROUGH = True
-FINGERPRINT = "d13acb5650e8ab54"
+FINGERPRINT = "c29fa3848822a3a5"
 
 # The recurrence: x[k+1] = Ad x[k] + Bd u[k], y[k] = Cd x[k] + Dd u[k].
 # _UPDATE is [Ad - I, Bd; Cd, Dd], rounded from the exact increment so that slow poles keep their digits.
@@ -683,7 +683,7 @@ def _terms():
     """List a block's multiply-adds. The states come last, so that the inputs' share need not wait for them."""
     vectors = range(_OUTPUT_VECTORS + _STATE_VECTORS)
     terms = []
-    for read, (k, _, _) in enumerate(_READS):
+    for read in range(len(_READS)):
         for vector in vectors:
             if (weights := _TABLE[_N + read, vector * _LANES :][:_LANES]).any():
                 terms.append((vector, read, (), tuple(weights.tolist())))

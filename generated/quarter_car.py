@@ -53,7 +53,7 @@ INPUTS = ("road",)
 OUTPUTS = ("body", "wheel")
 STATE_SIZE = 4
 FEEDTHROUGH = False
-FINGERPRINT = "ba36940ab8bb3897"
+FINGERPRINT = "5a9d76ff7b8a3628"
 
 # The realization: x' = A x + B u, y = C x + D u.
 A = np.array([
@@ -727,7 +727,7 @@ def _terms():
     """List a block's multiply-adds. The states come last, so that the inputs' share need not wait for them."""
     vectors = range(_OUTPUT_VECTORS + _STATE_VECTORS)
     terms = []
-    for read, (k, _, _) in enumerate(_READS):
+    for read in range(len(_READS)):
         for vector in vectors:
             if (weights := _TABLE[_N + read, vector * _LANES :][:_LANES]).any():
                 terms.append((vector, read, (), tuple(weights.tolist())))

@@ -47,7 +47,7 @@ INPUTS = ("demand",)
 OUTPUTS = ("torque",)
 STATE_SIZE = 6
 FEEDTHROUGH = False
-FINGERPRINT = "ae0bd16bcc4c2196"
+FINGERPRINT = "b3a8d42d5635e1da"
 
 # The realization, before any discretization.
 A = np.array([
@@ -684,7 +684,7 @@ def _terms():
     """List a block's multiply-adds. The states come last, so that the inputs' share need not wait for them."""
     vectors = range(_OUTPUT_VECTORS + _STATE_VECTORS)
     terms = []
-    for read, (k, _, _) in enumerate(_READS):
+    for read in range(len(_READS)):
         for vector in vectors:
             if (weights := _TABLE[_N + read, vector * _LANES :][:_LANES]).any():
                 terms.append((vector, read, (), tuple(weights.tolist())))

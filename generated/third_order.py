@@ -43,7 +43,7 @@ INPUTS = ("u",)
 OUTPUTS = ("y",)
 STATE_SIZE = 3
 FEEDTHROUGH = False
-FINGERPRINT = "2291eb7c6d4734fa"
+FINGERPRINT = "012677cac2845d6d"
 
 # The realization: x' = A x + B u, y = C x + D u.
 A = np.array([
@@ -689,7 +689,7 @@ def _terms():
     """List a block's multiply-adds. The states come last, so that the inputs' share need not wait for them."""
     vectors = range(_OUTPUT_VECTORS + _STATE_VECTORS)
     terms = []
-    for read, (k, _, _) in enumerate(_READS):
+    for read in range(len(_READS)):
         for vector in vectors:
             if (weights := _TABLE[_N + read, vector * _LANES :][:_LANES]).any():
                 terms.append((vector, read, (), tuple(weights.tolist())))

@@ -54,7 +54,7 @@ INPUTS = ("reflux", "steam")
 OUTPUTS = ("top", "bottom")
 STATE_SIZE = 40
 FEEDTHROUGH = False
-FINGERPRINT = "ffaee803337f8509"
+FINGERPRINT = "0b2625e97d2cc539"
 
 # The realization, before any discretization.
 A = np.array([
@@ -748,7 +748,7 @@ def _terms():
     """List a block's multiply-adds. The states come last, so that the inputs' share need not wait for them."""
     vectors = range(_OUTPUT_VECTORS + _STATE_VECTORS)
     terms = []
-    for read, (k, _, _) in enumerate(_READS):
+    for read in range(len(_READS)):
         for vector in vectors:
             if (weights := _TABLE[_N + read, vector * _LANES :][:_LANES]).any():
                 terms.append((vector, read, (), tuple(weights.tolist())))

@@ -31,10 +31,11 @@ Series = dict[int, Scalar]  # the coefficient of each power of 1/z that has one
 
 @dataclass(frozen=True)
 class DelayedTerms:
-    """The terms of `feedback` all have dead time."""
+    """The terms of `feedback` all have dead time. With `share_poles`, the terms came from one denominator."""
 
     forward: Terms
     feedback: Terms = field(default_factory=dict)
+    share_poles: bool = False
 
 
 def delayed_terms(
@@ -130,7 +131,7 @@ def _tapped(num: Series, den: Series, place: Place, parameters: ParameterValues)
             for lag, term in _divided([value * weight for value in values], direct, place)
         }
 
-    return DelayedTerms(terms(list(_clusters(num)), scale), terms(echoes, -scale))
+    return DelayedTerms(terms(list(_clusters(num)), scale), terms(echoes, -scale), share_poles=True)
 
 
 def _divided(num: list[Scalar], den: list[Scalar], place: Place) -> Iterator[tuple[int, UnreducedTF]]:

@@ -28,6 +28,7 @@ def from_terms(
         for delay, term in entry.forward.items() if (i, j) not in long else ():
             plain.setdefault((j, delay), {})[i] = term
     if not long:
+        declared = replace(declared, minimal=declared.minimal or any(each.share_poles for each in entries.values()))
         return LeafSystem.of_terms(declared, discrete, plain, parameters)
     if system.form != Form.AUTO:
         cause = f"with dead time in a denominator, the model is not one state space, so it has no {system.form} form"

@@ -1,6 +1,7 @@
 """A `tf`, an `ode` or an `ss` is evaluated exactly."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from .. import limits
 from ..algebra import matrices as mx
@@ -79,7 +80,7 @@ def _from_entries(
 
 def _after(delay: Scalar, terms: DelayedTerms, place: Place, parameters: ParameterValues) -> DelayedTerms:
     forward = {_causal(own + delay, place, parameters): term for own, term in terms.forward.items()}
-    return DelayedTerms(forward, terms.feedback)
+    return replace(terms, forward=forward)
 
 
 def _from_equations(

@@ -22,7 +22,7 @@ extern const function exported[];
 const function exported[] = {
     (function)snap, (function)significant, (function)matrix_expm1, (function)matrix_solve,
     (function)matrix_equilibrium, (function)matrix_charpoly, (function)earlier, (function)multiply,
-    (function)all_finite,
+    (function)tap_sum, (function)all_finite,
 };
 """
 

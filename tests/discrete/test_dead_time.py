@@ -57,7 +57,8 @@ def test_a_long_delay_adds_no_work():
     [
         ({"tf": "exp(s)/(s+1)"}, "negative"),
         ({"tf": "1/(s+1)", "delay": -1}, "negative"),
-        ({"tf": "1/(s+exp(-s))"}, "blocks"),
+        ({"tf": "1/(s+exp(-s))", "form": "modal"}, "Leave `form` out"),
+        ({"tf": "1/(s*exp(-s) + exp(-2*s))"}, "negative"),
         ({"tf": "exp(-s^2)"}, "rational"),
         ({"tf": "exp(-1e9*s)"}, "limit"),
     ],

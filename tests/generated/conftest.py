@@ -80,6 +80,20 @@ def moving_average():
     return Case(ltigen.build("(1 + 2/z + 1/z^2)/4", dt=1), lambda u: signal.lfilter([1, 2, 1], 4, u))
 
 
+def shift_register():
+    """It is convolved from its states."""
+    taps = noise(41)
+    module = ltigen.build({"tf": {"num": taps, "den": [1], "variable": "z^-1"}}, dt=1)
+    return Case(module, lambda u: signal.lfilter(taps, 1, u))
+
+
+def tapped_lines():
+    """It is convolved from its delay lines."""
+    taps = noise(2, 523) / 10
+    module = ltigen.build({"tf": [[{"num": row, "den": [1], "variable": "z^-1"} for row in taps]]}, dt=1)
+    return Case(module, lambda u: signal.lfilter(taps[0], 1, u[:, 0]) + signal.lfilter(taps[1], 1, u[:, 1]))
+
+
 def tunable_lag():
     parameters = {"K": 2, "T": {"value": 3, "min": 0}, "L": {"value": 1, "min": 0, "max": 4}}
     module = ltigen.build("K*exp(-L*s)/(T*s + 1)", parameters=parameters, tunable=["K", "T", "L"], dt=0.1)
@@ -88,7 +102,10 @@ def tunable_lag():
 
 MODELS = {
     build.__name__: build
-    for build in (resonance, delayed_matrix, delay_in_a_loop, dense, gain, pure_delay, moving_average, tunable_lag)
+    for build in (
+        *(resonance, delayed_matrix, delay_in_a_loop, dense, gain, pure_delay),
+        *(moving_average, shift_register, tapped_lines, tunable_lag),
+    )
 }
 
 

@@ -8,11 +8,14 @@ import sys
 
 import numpy as np
 import pytest
+from llvmlite import binding
 from stepping import designed, error
 
 from ltigen.codegen.numba.python import render
 
 pytestmark = pytest.mark.slow
+
+AVX2, HAS_AVX2 = "+avx,+avx2,+fma", binding.get_host_cpu_features().get("avx2", False)
 
 
 def python(folder, code, **variables):
@@ -32,11 +35,12 @@ def write_gain(path, gain):
     ("variables", "names"),
     [
         ({"NUMBA_CPU_NAME": "generic"}, ["delayed_matrix"]),
+        *([({"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": AVX2}, ["resonance", "shift_register"])] * HAS_AVX2),
         ({"LLVMLITE_ENABLE_IR_LAYER_TYPED_POINTERS": "0"}, ["resonance", "tunable_lag"]),
         ({"NUMBA_DISABLE_JIT": "1"}, ["delayed_matrix", "dense", "tunable_lag"]),
     ],
 )
-def test_without_vector_units_typed_pointers_or_jit(cases, tmp_path, variables, names):
+def test_on_other_cpus_and_without_typed_pointers_or_jit(cases, tmp_path, variables, names):
     signals = {name: cases(name).signal(100 if name == "dense" else 700) for name in names}
     for name, u in signals.items():
         shutil.copy(cases(name).module.__file__, tmp_path / f"{name}.py")

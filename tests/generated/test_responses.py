@@ -50,7 +50,7 @@ def test_a_steady_state_stays(case):
 def test_out_may_be_the_input(case):
     u = case.signal(1500)
     expected = case.respond(u)
-    memory = np.zeros(expected.size + 3)
+    memory = np.zeros(max(u.size, expected.size) + 3)
     for shift in (0, 3):
         memory[: u.size] = u.ravel()
         source = memory[: u.size].reshape(u.shape)

@@ -55,3 +55,15 @@ FAST = "s/((0.002*s + 1)*(0.003*s + 1))"
 )
 def test_it_verifies(failures, keys):
     assert failures({"dt": 0.1} | keys) == []
+
+
+@pytest.mark.slow
+def test_long_filters_verify_in_both_targets(project, command):
+    taps = [1 / (k + 1) for k in range(600)]
+    project(
+        taps=f"tf: {{num: {taps}, den: [1, -0.5], variable: z^-1}}\ndt: 1\ntargets: [numba, c]\n",
+        comb="parameters: {g: {value: 0.5, min: -0.9, max: 0.9}}\ntunable: [g]\ntf: 1/(1 - g*z^-600)\ndt: 1\ntargets: [c]\n",
+    )
+    command("generate")
+    result = command("verify", "--strict")
+    assert result.exit_code == 0 and "4 verified" in result.output, result.output

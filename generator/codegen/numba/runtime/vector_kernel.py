@@ -52,9 +52,10 @@ def _terms() -> "list[Term]":
     """List a block's multiply-adds. The states come last, so that the inputs' share need not wait for them."""
     vectors = range(_OUTPUT_VECTORS + _STATE_VECTORS)
     terms: list[Term] = []
-    for read, (k, _, _) in enumerate(_READS):
+    for read in range(len(_READS)):
         for vector in vectors:
             if _IS_TUNABLE:
+                k = _READS[read][0]
                 if (vector + 1) * _LANES > k * _P:  # An input has no weight in the outputs before it.
                     # The outputs' response to an input repeats a vector further on.
                     shift = min(k // _LANES, vector // _P) if vector < _OUTPUT_VECTORS else 0
