@@ -7,9 +7,10 @@ from pathlib import Path
 
 from .analysis.approximation import approximation_error
 from .analysis.destabilization import destabilization_warnings
+from .analysis.step_size import Estimate, estimated_error, instability_warnings
 from .codegen.c import c99
 from .codegen.discrete_model import DiscreteModel
-from .codegen.interpreter import step_responses
+from .codegen.interpreter import Interpreter, response, step_responses
 from .codegen.numba import python
 from .codegen.summary import describe
 from .discrete.discretize import discretize
@@ -38,12 +39,12 @@ class CompiledSpec:
     warnings: tuple[Problem, ...]
 
 
-def discrete_model_of(spec: Spec) -> tuple[DiscreteModel, tuple[Problem, ...]]:
-    """Run the stages up to what the targets print, and gather their warnings."""
+def discrete_model_of(spec: Spec, *, linearized: bool = False) -> tuple[DiscreteModel, tuple[Problem, ...]]:
+    """Run the stages up to what the targets print, and gather their warnings. `linearized` is that of `evaluate`."""
     # The model is first evaluated in numbers, so that a bad value is reported where it stands.
     with working_on(f"evaluating {spec.name}"):
-        nominal = evaluate(spec)
-        model = evaluate(spec, symbols=spec.tunable) if spec.tunable else nominal
+        nominal = evaluate(spec, linearized=linearized)
+        model = evaluate(spec, symbols=spec.tunable, linearized=linearized) if spec.tunable else nominal
     with _singular_values_reported(spec):
         with working_on(f"realizing {spec.name}"):
             realization = realize(model)
@@ -52,17 +53,36 @@ def discrete_model_of(spec: Spec) -> tuple[DiscreteModel, tuple[Problem, ...]]:
             recurrence = discretize(model, realization, initial)
     with working_on(f"judging the stability and the error of {spec.name}"):
         unstable = destabilization_warnings(nominal, realization, recurrence)
-        deviation = 0.0
-        if realization.is_approximate:
-            deviation = approximation_error(reference_of(spec, nominal), recurrence, step_responses(recurrence))
-    discrete_model, inaccurate = describe(nominal, realization, recurrence, deviation)
-    return discrete_model, (*model.warnings, *realization.warnings, *unstable, *inaccurate)
+        estimate = Estimate(0.0)
+        if realization.is_approximate and not realization.cut:
+            reference = reference_of(spec, nominal, linearized=linearized)
+            estimate = Estimate(approximation_error(reference, recurrence, step_responses(recurrence)))
+        elif realization.is_approximate:
+            estimate = estimated_error(nominal, realization, response)
+            unstable += instability_warnings(nominal, recurrence)
+    discrete_model, inaccurate = describe(nominal, realization, recurrence, estimate)
+    _require_start(nominal, discrete_model)
+    return discrete_model, (
+        *model.warnings,
+        *realization.warnings,
+        *unstable,
+        *(() if unstable and realization.cut else inaccurate),
+    )
 
 
-def reference_of(spec: Spec, model: Model) -> ReferenceModel:
+def _require_start(model: Model, discrete_model: DiscreteModel) -> None:
+    """Search once for the equilibrium that a model with terms is to start in, as its module will."""
+    if (closure := discrete_model.recurrence.closure) and closure.resting_input:
+        program = discrete_model.program
+        if Interpreter(program).run(program.start, [0.0] * program.inputs):
+            remedy = "An integrator may wind up against a limit there. Choose another input, or start at rest."
+            raise error(model.place("initial"), "no equilibrium was found under the initial input", remedy)
+
+
+def reference_of(spec: Spec, model: Model, *, linearized: bool = False) -> ReferenceModel:
     """Build the model that the analytic responses start from. `model` is the spec, evaluated at any numbers."""
     # A tunable model keeps its states, its modes and its terms at values where a fixed one would lose some.
-    general = evaluate(spec, symbols=spec.tunable) if spec.tunable else None
+    general = evaluate(spec, symbols=spec.tunable, linearized=linearized) if spec.tunable else None
     modes = None
     if isinstance(model.initial, GivenState | GivenOutputs):
         modes = named_state_space(general or model).mapped(model.parameters.nominal)

@@ -40,12 +40,12 @@ def destabilization_warnings(model: Model, realization: Realization, recurrence:
     A subsystem is judged by its own poles, unless a loop through dead time or another subsystem moves them.
     """
     parameters, place = model.parameters, model.place("method")
-    subsystems = list(zip(realization.subsystems, _on_a_loop(realization.subsystems), strict=True))
+    subsystems = list(zip(realization.subsystems, _on_a_loop(realization), strict=True))
     warnings = [
         warning
         for subsystem, looped in subsystems
         if not looped
-        for warning in _pole_warnings(subsystem, parameters, place)
+        for warning in _pole_warnings(subsystem, parameters.at_period(subsystem.period), place)
     ]
     warnings += [
         warning
@@ -56,7 +56,7 @@ def destabilization_warnings(model: Model, realization: Realization, recurrence:
     suspects = [
         subsystem for subsystem, looped in subsystems if looped and _may_destabilize(subsystem, model.parameters)
     ]
-    if warnings or not suspects or is_stable(recurrence):
+    if warnings or not suspects or (realization.cut and realization.cut.network.terms) or is_stable(recurrence):
         return warnings
     place = place if suspects[0] is realization.subsystems[0] else suspects[0].place
     names = " and ".join(dict.fromkeys(subsystem.method.name for subsystem in suspects if subsystem.method))
@@ -77,12 +77,15 @@ def _copied_pole_warnings(subsystem: Subsystem, parameters: ParameterValues) -> 
     return [Problem(subsystem.place, cause.format(pole), "Use `method: zoh` or `tustin`.") for pole in copied]
 
 
-def _on_a_loop(subsystems: tuple[Subsystem, ...]) -> list[bool]:
-    reads = [{port.signal for port in subsystem.inputs} for subsystem in subsystems]
-    links = np.array(
-        [[any(port.signal in read for port in subsystem.outputs) for subsystem in subsystems] for read in reads]
-    )
-    return [bool(looped) for looped in transitive_closure(links).diagonal()]
+def _on_a_loop(realization: Realization) -> list[bool]:
+    parts = [
+        ({port.signal for port in each.inputs}, {port.signal for port in each.outputs})
+        for each in realization.subsystems
+    ]
+    for term in realization.cut.network.terms if realization.cut else ():
+        parts.append((set(term.signals), {term.signal}))
+    links = np.array([[bool(read & written) for _, written in parts] for read, _ in parts])
+    return [bool(looped) for looped in transitive_closure(links).diagonal()[: len(realization.subsystems)]]
 
 
 def _change(model: Model) -> tuple[str, str] | None:

@@ -11,6 +11,7 @@ import numpy as np
 from ..discrete.recurrence import Recurrence
 from ..support.arrays import Complexes, Floats
 from .exact_stability import Verdict
+from .lifting import Rates
 from .stability import Loop, autonomous_part, followed_arcs, is_stable, looped_taps
 
 _BAND = 1e-10  # A pole no further than this outside the circle is on it.
@@ -38,6 +39,19 @@ def verdict_of(recurrence: Recurrence) -> Verdict:
         if angles is None or any(_has_jordan_block(whole, angle) for angle in angles):
             return "unstable"
     return "marginal"
+
+
+def lifted_verdict(recurrence: Recurrence) -> Verdict | None:
+    """Judge a linear model with several rates over their common period, or return None if that is too large."""
+    rates = Rates.of(recurrence)
+    if not rates.can_be_lifted:
+        return None
+    increment = rates.monodromy(recurrence.nominal.update, recurrence.nominal.lags) - np.eye(rates.size)
+    if not np.isfinite(increment).all():
+        return "unstable"
+    return verdict_of(
+        Recurrence(rates.size, 0, 0, (), (), replace(recurrence.nominal, update=increment, lags=()), None)
+    )
 
 
 def _angles_of_states(increment: Floats) -> Floats | None:

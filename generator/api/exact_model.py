@@ -8,6 +8,7 @@ from sympy.core.function import AppliedUndef, UndefinedFunction
 
 from ..choices import Form
 from ..errors import Problem, error, warn
+from ..model.terms import LINEAR_DIAGRAM
 from ..presentation import latex
 from ..presentation.symbolic import Symbolic, SymbolicMatrices
 from ..spec import Spec, spec_from_mapping
@@ -24,6 +25,16 @@ def load(source: object, /, **keys: Any) -> "ExactModel":
     spec, origin = read_with_origin(source, keys, symbols=True)
     model = ExactModel(spec, origin)
     warn(model._symbolic.model.warnings)
+    if model._symbolic.is_linearized:
+        warn(
+            [
+                Problem(
+                    spec.system.place,
+                    f"the results are those of {LINEAR_DIAGRAM}",
+                    "`ltigen.build` has the whole model.",
+                )
+            ]
+        )
     return model
 
 
@@ -60,6 +71,8 @@ class ExactModel:
         """Return A, B, C and D in a form, by default the spec's."""
         # It is read as a spec's `form` is, with its synonyms and its errors.
         chosen = None if form is None else Form(spec_from_mapping({"tf": 1, "form": form}).system.form)
+        if self._symbolic.no_linear_answer:
+            raise self._symbolic.no_linear_answer
         shown = self._view(numeric).realization(chosen)
         warn([*shown.warnings, *(Problem(None, note, "") for note in shown.notes)])
         if shown.matrices is None:

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from ..support.activity import working_on
-from .simulating import Assignments, SpecFile, compiled, note, reading
+from .simulating import Amplitude, Assignments, SpecFile, compiled, note, reading
 
 Picture = Annotated[
     Path | None, typer.Option("--output", "-o", metavar="FILE", help="PNG, SVG or PDF.", show_default="NAME.png")
@@ -24,6 +24,7 @@ def plot(
     duration: Duration = None,
     inputs: Inputs = None,
     outputs: Outputs = None,
+    amplitude: Amplitude = 1.0,
 ) -> None:
     """Draw the step response, the Bode plot and the poles and zeros on one sheet.
 
@@ -36,9 +37,14 @@ def plot(
         check_picture(output)
 
         from ..plots.sheet import choose_channels, sheet
+        from ..signals import Source
 
         channels = choose_channels(spec.system, inputs or [], outputs or [], note)
         at_rest = replace(spec, initial=None)
         with working_on(f"drawing {output}"):
-            save(sheet(at_rest, compiled(at_rest), channels, duration, note), output, note)
+            save(
+                sheet(at_rest, compiled(at_rest), channels, Source("step", amplitude=amplitude), duration, note),
+                output,
+                note,
+            )
     typer.echo(f"wrote {output}")

@@ -2,6 +2,7 @@ import os
 import sys
 from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -10,7 +11,7 @@ import typer
 from ..errors import error
 from ..support.activity import working_on
 from .progress import with_progress
-from .simulating import Assignments, SpecFile, compiled, note, reading
+from .simulating import Amplitude, Assignments, SpecFile, compiled, note, reading
 
 if TYPE_CHECKING:
     from ..codegen.discrete_model import DiscreteModel
@@ -56,6 +57,7 @@ def run(
     time_unit: TimeUnit = None,
     date_order: DateOrder = None,
     max_gap: MaxGap = None,
+    amplitude: Amplitude = 1.0,
 ) -> None:
     """Simulate a spec. The table has the columns t, the inputs and the outputs.
 
@@ -71,13 +73,17 @@ def run(
         raise error(None, f"{signal} is a built-in signal, so there is no file to read", remedy)
     if drive and not source:
         raise error(None, "--drive applies to built-in signals, not to a file", "Use --column NAME=COLUMN.")
+    if amplitude != 1 and not source:
+        raise error(None, "--amplitude applies to built-in signals, not to a file", "Scale the input in the spec.")
     _check_distinct({"SPEC": path, "--input": None if source else Path(signal), "-o": output, "--plot": plot})
     if plot:
         check_picture(plot)
     with reading(path, assignments) as spec:
         simulation = compiled(spec)
         if source:
-            feed = _built_in(spec, simulation.discrete_model, source, drive or [], duration)
+            feed = _built_in(
+                spec, simulation.discrete_model, replace(source, amplitude=amplitude), drive or [], duration
+            )
         else:
             feed = _recorded(spec, simulation.discrete_model, Path(signal), options, duration)
     _write(simulation, feed, output, plot, signal)
@@ -94,18 +100,17 @@ def _built_in(
     spec: "Spec", discrete_model: "DiscreteModel", source: "Source", drive: list[str], duration: float | None
 ) -> Feed:
     from ..model.evaluation import evaluate
-    from ..pipeline import reference_of
     from ..simulate.stimulus import default_duration, driving
     from ..support.channels import positions
 
-    reference, inputs = reference_of(spec, evaluate(spec)), spec.system.inputs
+    inputs = spec.system.inputs
     driven = positions(drive, inputs, "--drive")
     with working_on("choosing the duration"):
-        end = default_duration(reference, source, note) if duration is None else duration
-    chunks = driving(source, reference, driven, end)
+        end = default_duration(spec, discrete_model, source, note) if duration is None else duration
+    chunks = driving(source, evaluate(spec), driven, end)
     if len(inputs) > 1 and not drive:
         note(f"the {source.kind} drives all {len(inputs)} inputs at once. Choose one as in --drive {inputs[0]}.")
-    if source.kind == "impulse" and discrete_model.recurrence.nominal.start[:, 1:].any():
+    if source.kind == "impulse" and discrete_model.recurrence.nominal.start[:, 1 : 1 + len(inputs)].any():
         note("under foh the run starts at the top of the pulse, so the model sees half of its unit area")
     return chunks, lambda chunk: chunk.t[-1] / end if end else 1.0
 

@@ -1,5 +1,6 @@
 """The commands that simulate share these options and steps."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -17,10 +18,21 @@ if TYPE_CHECKING:
     from ..simulate.simulation import Simulation
     from ..spec import Spec
 
+
+def _finite(amplitude: float) -> float:
+    if not (math.isfinite(amplitude) and amplitude):
+        raise typer.BadParameter("Give a finite number that is not zero.")
+    return amplitude
+
+
 SpecFile = Annotated[Path, typer.Argument(metavar="SPEC", help="A spec file.")]
 Assignments = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="NAME=VALUE", help="Replace a parameter's value, or dt. Repeatable."),
+]
+
+Amplitude = Annotated[
+    float, typer.Option(metavar="SIZE", help="The size of the step, or of another built-in signal.", callback=_finite)
 ]
 
 

@@ -12,7 +12,7 @@ from ..errors import error
 from ..support.assignments import split_assignments
 from .common import report
 from .progress import with_progress
-from .simulating import SpecFile, note
+from .simulating import Amplitude, SpecFile, note
 
 if TYPE_CHECKING:
     from ..support.arrays import Floats
@@ -68,6 +68,7 @@ def sweep(
     output: TableFile = None,
     resume: Resume = False,
     overwrite: Overwrite = False,
+    amplitude: Amplitude = 1.0,
 ) -> None:
     """Write a row of step-response metrics for each set of parameter values.
 
@@ -87,7 +88,7 @@ def sweep(
     file = _claimed(output, path, resume=resume, overwrite=overwrite)
     compiled = compile_spec(tunable_spec(path, plan))
     report(compiled.warnings, "warning")
-    tally = _Tally(Study(compiled, plan, inputs or [], outputs or [], duration))
+    tally = _Tally(Study(compiled, plan, inputs or [], outputs or [], duration, amplitude))
     if resume and file and file.is_unfinished:
         for rows in file.recover(tally.study):
             tally.add(rows)

@@ -36,7 +36,8 @@ class DiscreteModel:
     parameters: tuple[Quantity, ...]  # all but dt, unless dt is tunable
     states: tuple[str, ...]  # the meaning of each, such as "speed'"; empty where none is promised
     has_derivative: bool  # continuous, proper and without dead time
-    is_approximate: bool  # with dead time inside a continuous loop
+    is_approximate: bool  # with dead time inside a continuous loop, or terms between continuous blocks
+    settling_samples: int  # a rough time scale of a model that is not linear and time-invariant
     columns: tuple[tuple[int, fmpq], ...]  # the input and the dead time of each column of B, where the model has a B
     recurrence: Recurrence
 

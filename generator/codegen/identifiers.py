@@ -9,7 +9,7 @@ from .discrete_model import DiscreteModel
 from .ir import Element, Program, Role, Variable
 
 _LONGEST = 24
-_GENERATED = re.compile(r"(t|m|head|lags?|(taps|[a-e])\d+_)\d+")  # the printers' own locals
+_GENERATED = re.compile(r"(t|m|head|lags?|(taps|[a-ek])\d+_)\d+")  # the printers' own locals
 
 
 class _Namer:
@@ -46,6 +46,13 @@ def choose_names(
         Role.PARAMETER: [name_parameter(wish, f"p{i + 1}") for i, wish in enumerate(tunable)],
     }
     names = {Variable(role, i): text for role, texts in chosen.items() for i, text in enumerate(texts)}
+    for term in program.closure.terms if program.closure else ():
+        own = name(re.sub(r"\W+", "_", term.label.replace("()", "_value")).strip("_"), f"{term.name}_{term.column}")
+        names[Variable(Role.PORT, term.column)] = own
+        if variation := term.variation:
+            ports = {"slope": variation.slope, "excess": variation.excess, "excess_slope": variation.excess_slope}
+            for word, column in ports.items():
+                names[Variable(Role.PORT, column or 0)] = name(f"{own}_{word}", f"{word}_{column}")
     return names | {Variable(Role.COEFFICIENT, i): text for i, text in _coefficients(program, continuous).items()}
 
 
@@ -56,7 +63,9 @@ def _coefficients(program: Program, continuous: bool) -> dict[int, str]:
     driving = list(range(n, weights.values.shape[1])) if continuous else program.driving_columns
     names = {tap.lag.index: f"lag{i}" for i, tap in enumerate(program.taps) if isinstance(tap.lag, Element)}
     for i, j in np.argwhere(weights.varies).tolist():
-        if i >= n + program.outputs:
+        if program.has_terms or (j >= n and j not in driving and i < n + program.outputs):
+            name = f"k{i}_{j}"
+        elif i >= n + program.outputs:
             name = f"e{i - n - program.outputs}_{j}"
         else:
             (of_state, of_input), row = (("a", "b"), i) if i < n else (("c", "d"), i - n)

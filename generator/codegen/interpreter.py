@@ -9,14 +9,16 @@ import math
 import operator
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from typing import assert_never
+from typing import Any, assert_never
 
 import numpy as np
 
 from ..discrete.recurrence import Recurrence
+from ..support.arrays import Floats
 from . import ir
 from .ir import Array, Element, Role, Variable
 from .lowering import lower
+from .numba.python_runtime import joined, runtime_definitions
 
 _Action = Callable[[], int | None]  # returns the code of a failure
 _CALL = 3
@@ -28,6 +30,9 @@ _EXACT: dict[str, Callable[..., float]] = {
     "abs": abs,
     "is_zero": lambda value: float(value == 0),
     "if_positive": lambda test, positive, otherwise: positive if test > 0 else otherwise,
+    "clip": lambda value, low, high: low if value < low else high if value > high else value,
+    "minimum": lambda a, b: a if a < b or a != a else b,
+    "maximum": lambda a, b: a if a > b or a != a else b,
 }
 # numpy gives an infinity or a NaN where Python's own functions raise.
 _IN_NUMPY = {"/": "divide", "pow": "power", "max": "fmax", "asin": "arcsin", "acos": "arccos", "atan": "arctan"}
@@ -113,6 +118,8 @@ class Interpreter:
                 return self._tap_sum(statement)
             case ir.Reset():
                 return self._reset(statement)
+            case ir.Settle():
+                return self._settle(statement)
             case ir.Check(expression, relation, code):
                 value, holds = self._expression(expression), _RELATIONS[relation]
                 return lambda: None if holds(value()) else code
@@ -154,6 +161,26 @@ class Interpreter:
 
         return weigh
 
+    def _settle(self, statement: ir.Settle) -> _Action:
+        """Run the search that a numba module has, which is plain Python."""
+        memory, guess = self._memory, list(map(self._expression, statement.guess))
+        unknowns, routine = self._program.states + len(self._program.lines), self._prepare(self._program.residual)
+        slots = [self._slot(Element(Array.GUESS, i)) for i in range(len(guess))]
+        results = [self._slot(Element(Array.DERIVATIVE, i)) for i in range(unknowns)]
+
+        def store(z: Floats) -> None:
+            for slot, value in zip(slots, z.tolist(), strict=True):
+                memory[slot] = value
+
+        def residual(z: Floats, dx: Floats) -> None:
+            store(z)
+            routine()
+            dx[:] = [memory[slot] for slot in results]
+
+        search: dict[str, Any] = {"np": np, "_jitable": lambda f: f, "_residual": residual, "_UNKNOWNS": unknowns}
+        exec(joined(runtime_definitions(["equilibrium_search"], {"_IS_TUNABLE": False})), search)
+        return lambda: store(search["_settle"](np.array([value() for value in guess])))
+
     def _reset(self, statement: ir.Reset) -> _Action:
         n, lines, rows = self._program.states, self._program.lines, list(map(self._expression, statement.values))
 
@@ -171,7 +198,7 @@ class Interpreter:
         memory, rounded = self._memory, self._round
         if isinstance(expression, ir.Operation):
             function, operands = _function(expression.operator), list(map(self._expression, expression.operands))
-            return lambda: rounded(function(*(operand() for operand in operands)))
+            return lambda: rounded(function(*[operand() for operand in operands]))
         if not isinstance(expression, ir.WeightedSum):
             slot = self._slot(expression)
             return lambda: memory[slot]
@@ -218,6 +245,13 @@ def _function(name: str) -> Callable[..., float]:
 def _single(value: float) -> float:
     with np.errstate(over="ignore"):
         return float(np.float32(value))
+
+
+def response(recurrence: Recurrence, u: Floats) -> Floats:
+    """Return the response to a signal, as (samples, outputs), from the initial condition and at the spec's values."""
+    model = Interpreter(program := lower(replace(recurrence, tuning=None)))
+    model.run(program.start, u[0].tolist())
+    return np.array([model.step(sample) for sample in u.tolist()])
 
 
 def step_responses(recurrence: Recurrence) -> list[Iterator[list[float]]]:

@@ -10,6 +10,7 @@ from enum import Enum, auto
 
 import numpy as np
 
+from ..discrete.closure import Closure
 from ..discrete.recurrence import DelayLine
 from ..support.arrays import Flags, Floats
 
@@ -30,6 +31,7 @@ class Role(Enum):
     STATE = auto()  # the value of x[index] before the step
     COEFFICIENT = auto()  # the value of c[index]
     TAP = auto()
+    PORT = auto()  # what a nonlinear term puts into the column `index` of the update matrix
     TEMPORARY = auto()
 
 
@@ -40,6 +42,7 @@ class Array(Enum):
     COEFFICIENTS = "c"
     DERIVATIVE = "dx"
     SUMS = "sums"  # the rows of the last Product
+    GUESS = "z"  # at an equilibrium: states, the value in each delay line, inputs, and 1 where limits are to be ignored
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,7 +75,11 @@ class MatrixEntry:
 
 @dataclass(frozen=True, slots=True)
 class Operation:
-    """The operator is a scalar one of `trace.Node`, or `if_positive`: b if a > 0, and c otherwise or for a NaN."""
+    """The operator is a scalar one of `trace.Node`, or one of these.
+
+    `if_positive` is b if a > 0, and c otherwise or for a NaN. `clip` keeps a within [b, c], and passes on a NaN in a.
+    `minimum` and `maximum` pass on a NaN in either.
+    """
 
     operator: str
     operands: tuple["Expression", ...]
@@ -186,6 +193,13 @@ class Reset:
 
 
 @dataclass(frozen=True, slots=True)
+class Settle:
+    """Fill the guess, and search from it for a zero of the program's `residual`. It is all NaN if none is found."""
+
+    guess: tuple[Expression, ...]
+
+
+@dataclass(frozen=True, slots=True)
 class Check:
     """Fail with `code` unless the value is `finite`, or is `>`, `>=` or `!=` zero. A NaN always fails."""
 
@@ -218,7 +232,7 @@ class MatrixCall:
     arguments: tuple[LocalMatrix, ...]
 
 
-Statement = Assign | Product | TakeSums | Read | TapSum | Push | Reset | Check | OnPhase | Zeros | MatrixCall
+Statement = Assign | Product | TakeSums | Read | TapSum | Push | Reset | Settle | Check | OnPhase | Zeros | MatrixCall
 Routine = tuple[Statement, ...]
 
 
@@ -229,7 +243,7 @@ def walk(nodes: Iterable[Statement | Expression]) -> Iterator[Statement | Expres
         match node:
             case Assign(target, value):
                 yield from walk((target, value))
-            case Operation(operands=inner) | Reset(values=inner) | OnPhase(body=inner):
+            case Operation(operands=inner) | Reset(values=inner) | Settle(guess=inner) | OnPhase(body=inner):
                 yield from walk((node.counter, *inner) if isinstance(node, OnPhase) else inner)
             case WeightedSum(terms, base):
                 yield from (atom for term in terms for atom in term)
@@ -283,6 +297,8 @@ class Program:
     | `update` | states, inputs, taps | the states' increments, outputs, the sample for each delay line |
     | `initial` | 1, inputs | states, the value that fills each delay line |
     | `realization` | states, inputs | derivatives, outputs: [A B; C D], where the model has these |
+
+    With a `closure`, the constant 1 and the terms' ports follow the inputs, and the terms' arguments the outputs.
     """
 
     states: int
@@ -302,6 +318,24 @@ class Program:
     continuous_output: Routine
     tuning: TuningRoutine | None
     number_format: NumberFormat = NumberFormat.FLOAT64
+    closure: Closure | None = None
+    residual: Routine = ()  # sets `dx` to the change over one step of each state and line in the guess
+
+    @property
+    def has_terms(self) -> bool:
+        """Tell whether the step is more than one product, for nonlinear terms or several rates."""
+        return bool(self.closure and self.closure.terms)
+
+    @property
+    def looped_products(self) -> list[Product]:
+        """List one product for each matrix that is multiplied by a loop."""
+        routines = (*self.step, *self.continuous_output, *self.residual)
+        return list({node.weights.name: node for node in routines if isinstance(node, Product)}.values())
+
+    @property
+    def first_tap(self) -> int:
+        """Return the column of `update` that the first tap has."""
+        return int(self.update.values.shape[1]) - len(self.taps)
 
     def head(self, line: int) -> int:
         """Return the index in `x` of the number that counts from a delay line's start to its oldest sample."""
@@ -325,5 +359,5 @@ class Program:
     def driving_columns(self) -> list[int]:
         """List the columns of `update` that make up Bd and Dd: the inputs that enter undelayed, then the taps."""
         enters = np.count_nonzero(self.update.pattern[: self.states + self.outputs], axis=0)
-        first_tap = self.states + self.inputs
-        return [j for j in range(self.states, len(enters)) if enters[j] or j >= first_tap or not self.lines]
+        inputs = [j for j in range(self.states, self.states + self.inputs) if enters[j] or not self.lines]
+        return [*inputs, *range(self.first_tap, len(enters))]

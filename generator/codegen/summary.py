@@ -1,27 +1,37 @@
 """Each generated file says at its top what the model is, and how it was realized and discretized."""
 
+import math
+
 from ..algebra.scalars import Scalar, is_zero, nearest_float
+from ..analysis.excitation import settling_samples
+from ..analysis.step_size import Estimate, keep_rates
 from ..choices import Form, MethodName
 from ..discrete.recurrence import Recurrence
 from ..errors import Problem
 from ..model.methods import ZOH, Family, family_of
 from ..model.model import Model
 from ..model.network import Network
+from ..model.signal_ids import CONSTANT
 from ..realize.assembly import Realization
 from ..realize.subsystem import Subsystem
 from .discrete_model import DiscreteModel, Quantity
 
 
 def describe(
-    model: Model, realization: Realization, recurrence: Recurrence, deviation: float
+    model: Model, realization: Realization, recurrence: Recurrence, estimate: Estimate
 ) -> tuple[DiscreteModel, list[Problem]]:
-    """Gather what the targets print of a model in numbers. `deviation` is the error of an approximate simulator."""
+    """Gather what the targets print of a model in numbers. `estimate` is the error of an approximate simulator."""
     main, tunable = realization.subsystems[0], recurrence.tuning.names if recurrence.tuning else ()
     summary, warnings = [_form(model, realization), _method(model, recurrence)], []
     if any(_interpolates(subsystem, model) for subsystem in realization.subsystems):
         summary.append("A fraction of a sample of dead time is interpolated linearly between its two neighbours.")
     tolerance = model.tolerance(approximate=realization.is_approximate)
-    if realization.is_approximate:
+    summary += _rates(realization, recurrence)
+    deviation = estimate.error
+    if realization.is_approximate and realization.cut:
+        summary.append(_approximation(realization, estimate))
+        warnings += _step_too_long(model, estimate, tolerance) if not deviation <= tolerance else []
+    elif realization.is_approximate:
         summary.append(
             "The response is approximate, because dead time lies inside a continuous loop. The step response is off "
             f"by about {deviation:.1e} of its peak, and that error falls as dt^2."
@@ -31,9 +41,9 @@ def describe(
             remedy = f"The tolerance is {tolerance:g}. Use a smaller `dt`: half the step gives a quarter of the error."
             warnings.append(Problem(model.place("dt"), cause, remedy))
 
-    whole = realization.state_space
-    ports = main.inputs if whole else ()
-    undelayed = whole is not None and all(is_zero(port.delay) for port in ports)
+    whole = None if recurrence.closure and recurrence.closure.terms else realization.state_space
+    ports = [port for port in main.inputs if port.signal != CONSTANT] if whole else []
+    undelayed = whole is not None and all(is_zero(port.delay) for port in main.inputs)
     discrete_model = DiscreteModel(
         name=model.name,
         source=model.source,
@@ -48,10 +58,40 @@ def describe(
         states=_states(realization, recurrence),
         has_derivative=undelayed and not model.discrete and not main.system.improper,
         is_approximate=realization.is_approximate,
+        settling_samples=settling_samples(model, realization) if recurrence.closure else 0,
         columns=tuple((model.inputs.index(port.signal.owner), model.parameters.nominal(port.delay)) for port in ports),
         recurrence=recurrence,
     )
     return discrete_model, warnings
+
+
+def _rates(realization: Realization, recurrence: Recurrence) -> list[str]:
+    slow = [f"{each.name} at every {each.period} samples" for each in realization.subsystems if each.period > 1]
+    sentences = [f"Some blocks run more slowly, from sample 0 on: {', '.join(slow)}."] if slow else []
+    if recurrence.closure and not recurrence.closure.is_linear and not realization.is_approximate:
+        sentences.append("Its nonlinear terms are evaluated at the samples, which adds no error.")
+    return sentences
+
+
+def _approximation(realization: Realization, estimate: Estimate) -> str:
+    causes = ["nonlinear terms stand between continuous blocks"] if realization.cut and realization.cut.varying else []
+    causes += ["dead time lies inside a continuous loop"] if realization.has_delay_loop else []
+    size = f"is off by about {estimate.error:.1e} of its peak"
+    size = "could not be compared with a finer one" if math.isnan(estimate.error) else size
+    return (
+        f"The response is approximate, because {' and '.join(causes)}. Under steps of size {estimate.size:.3g} it "
+        f"{size}. The error falls as dt^2."
+    )
+
+
+def _step_too_long(model: Model, estimate: Estimate, tolerance: float) -> list[Problem]:
+    if math.isnan(estimate.error):
+        return []
+    cause = f"under steps of size {estimate.size:.3g}, the response is off by {estimate.error:.1e} of its peak"
+    halvings = math.ceil(math.log2(2 * min(estimate.error, 1.0) / tolerance) / 2)
+    step = nearest_float(model.parameters.number("dt")) / 2**halvings
+    remedy = f"The tolerance is {tolerance:g}. Try `dt: {step:.12g}`: half the step gives a quarter of the error."
+    return [Problem(model.place("dt"), cause, remedy + keep_rates(model))]
 
 
 def _states(realization: Realization, recurrence: Recurrence) -> tuple[str, ...]:
@@ -64,7 +104,10 @@ def _states(realization: Realization, recurrence: Recurrence) -> tuple[str, ...]
     whole = "the recurrence" if len(realization.subsystems) == 1 else "the continuous blocks"
     owners = [whole, *(f"the block {subsystem.name}" for subsystem in realization.subsystems[1:])]
     named = dict(enumerate(names))
-    return tuple(named.get(state) or f"internal to {owners[owner]}" for state, owner in enumerate(recurrence.owners))
+    return tuple(
+        owner if isinstance(owner, str) else named.get(state) or f"internal to {owners[owner]}"
+        for state, owner in enumerate(recurrence.owners)
+    )
 
 
 def _parameter(model: Model, name: str) -> Quantity:
@@ -101,10 +144,11 @@ def _method(model: Model, recurrence: Recurrence) -> str:
         name += f", prewarped at {shown(method.prewarp)} rad/s"
     elif method.name is MethodName.GBT:
         name += f" with alpha = {shown(method.alpha)}"
-    return f"It is discretized at {step} by {name}."
+    subject = "It is" if model.is_lti else "Its linear parts are"
+    return f"{subject} discretized at {step} by {name}."
 
 
 def _interpolates(subsystem: Subsystem, model: Model) -> bool:
     if family_of(subsystem.method) in (Family.HOLD, Family.IMPULSE):
         return False
-    return any(model.parameters.nominal(port.delay / model.dt).q != 1 for port in subsystem.inputs)
+    return any(model.parameters.nominal(port.delay / model.dt / subsystem.period).q != 1 for port in subsystem.inputs)

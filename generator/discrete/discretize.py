@@ -10,7 +10,7 @@ from flint import ctx, fmpq
 from .. import limits
 from ..algebra import matrices as mx
 from ..algebra.matrices import Matrix
-from ..algebra.scalars import ZERO, nearest_float
+from ..algebra.scalars import ONE, ZERO, nearest_float
 from ..errors import error
 from ..model.methods import Family
 from ..model.model import GivenEquilibrium, Model
@@ -21,6 +21,7 @@ from ..realize.subsystem import Subsystem
 from .arithmetic import balls
 from .arithmetic.known import Arithmetic
 from .arithmetic.traced import TracedArithmetic
+from .closing import Ports, go_on_from_limit
 from .combinations import DifferenceEquations, SampleId, StateId
 from .methods.holds import hold, impulse
 from .methods.matched import matched
@@ -68,26 +69,36 @@ def _recurrence(model: Model, realization: Realization, initial: Matrix) -> Recu
     arithmetic = TracedArithmetic(model) if tunable else Arithmetic(model.dt)
     equations = DifferenceEquations()
     for owner, subsystem in enumerate(realization.subsystems):
-        own = _apply_method(subsystem, owner, arithmetic, inputs, at_rest=owner > 0 or not mx.pattern(initial).any())
+        at_rest = owner > 0 or not mx.pattern(initial).any()
+        own = _apply_method(subsystem, owner, arithmetic.at_period(subsystem.period), inputs, at_rest=at_rest)
+        if subsystem.limit:
+            go_on_from_limit(own, subsystem)
         equations.increments |= own.increments
         equations.signals |= own.signals
         equations.start |= own.start
         equations.input_share |= own.input_share
-    wiring = wire(equations, inputs, realization.outputs, arithmetic)
+    ports, closure = Ports(model, realization, equations, arithmetic) if realization.cut else None, None
+    inputs, outputs = (ports.inputs, ports.outputs) if ports else (inputs, realization.outputs)
+    slow = {port.signal for subsystem in realization.subsystems if subsystem.period > 1 for port in subsystem.inputs}
+    wiring = wire(equations, inputs, outputs, arithmetic, slow)
+    if ports:
+        wiring, closure = ports.closed(wiring)
     if (samples := sum(line.length for line in wiring.lines)) > limits.DELAY_SAMPLES:
         cause = f"the dead time takes {samples} samples, past the limit of {limits.DELAY_SAMPLES}"
         raise error(model.place("delay"), cause, "Use a larger `dt`, or a shorter delay.")
 
-    exact = _coefficients(model, realization, equations, wiring, initial, arithmetic)
+    exact = _coefficients(model, realization, equations, wiring, initial, arithmetic, inputs)
     nominal, tuning = rounded(exact, arithmetic), None
     if isinstance(arithmetic, TracedArithmetic):
         defaults = tuple(nearest_float(model.parameters.number(name)) for name in tunable)
         otherwise = f"the model is singular, or overflows float64, at these values of {', '.join(tunable)}"
         traced = exact.converted(exact.dt, exact.lags, partial(mx.mapped, balls.as_constant))
         tuning = Tuning(tunable, defaults, tuple(arithmetic.guards), otherwise, traced)
-    n, p = len(equations.increments), len(realization.outputs)
-    owners = tuple(state.owner for state in equations.increments)
-    return Recurrence(n, len(inputs), p, wiring.lines, wiring.taps, nominal, tuning, owners)
+    known: list[int | str] = [*range(len(realization.subsystems)), *(ports.owners if ports else ())]
+    owners = tuple(known[state.owner] for state in equations.increments)
+    return Recurrence(
+        len(owners), len(inputs), len(outputs), wiring.lines, wiring.taps, nominal, tuning, owners, closure
+    )
 
 
 def _apply_method(
@@ -114,22 +125,27 @@ def _coefficients(
     wiring: Wiring,
     initial: Matrix,
     arithmetic: Arithmetic,
+    inputs: tuple[SignalId, ...],
 ) -> TracedCoefficients:
-    inputs, states = signal_ids(model.inputs), list(equations.increments)
+    states = list(equations.increments)
     n, m = len(states), len(inputs)
-    steady, constraints = equilibrium(realization.subsystems, equations, wiring, inputs, arithmetic)
+    has_terms = bool(realization.cut and realization.cut.network.terms)
+    if has_terms:  # Its equilibria are searched for at run time.
+        steady, constraints = mx.zeros(n + len(wiring.lines), m), mx.zeros(0, m)
+    else:
+        steady, constraints = equilibrium(realization.subsystems, equations, wiring, inputs, arithmetic)
 
     start = mx.zeros(len(steady), 1 + m)
     for row, state in enumerate(states):
         start[row, 1:] = [equations.start.get(state, {}).get(SampleId(name), ZERO) for name in inputs]
     for index in np.flatnonzero(mx.pattern(initial)):
         start[states.index(StateId(0, int(index))), 0] = arithmetic.number(initial[index, 0])
-    if isinstance(model.initial, GivenEquilibrium):
-        u = arithmetic.matrix(mx.matrix(model.initial.values, m, 1))
+    if isinstance(model.initial, GivenEquilibrium) and not has_terms:
+        u = arithmetic.matrix(mx.matrix([*model.initial.values, ONE][:m], m, 1))  # The last may be the constant.
         _require_equilibrium(model, constraints, u, arithmetic)
         start[:, :1] = mx.multiply(steady - start[:, 1:], u)
     whole = realization.state_space
-    matrices = tuple(map(arithmetic.matrix, whole.matrices)) if whole and not whole.improper else ()
+    matrices = tuple(map(arithmetic.matrix, whole.matrices)) if whole and not (whole.improper or has_terms) else ()
     Ad = wiring.update[:n, :n] + mx.identity(n)
     lags = tuple(lag.value for lag in wiring.lags)
     return StepCoefficients(arithmetic.dt, wiring.update, Ad, lags, start, steady, constraints, matrices)

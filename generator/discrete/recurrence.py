@@ -9,6 +9,7 @@ import numpy as np
 from ..algebra.matrices import Matrix
 from ..support.arrays import Flags, Floats
 from .arithmetic.trace import Guard, Number, Traced
+from .closure import Closure
 
 Real = TypeVar("Real")
 Whole = TypeVar("Whole")
@@ -87,7 +88,12 @@ class Recurrence:
     taps: tuple[int, ...]  # the line of each
     nominal: NominalCoefficients
     tuning: Tuning | None
-    owners: tuple[int, ...] = ()  # the subsystem that each state belongs to
+    owners: tuple[
+        int | str, ...
+    ] = ()  # the subsystem that each state belongs to, or for a term's own state, its meaning
+    closure: Closure | None = (
+        None  # of a model that is not linear and time-invariant, whose inputs and outputs are fewer
+    )
 
     @property
     def output_rows(self) -> slice:
@@ -106,6 +112,11 @@ class Recurrence:
         return np.asarray(update != 0, dtype=bool)
 
     @property
+    def direct(self) -> Flags:
+        """Mark where one of the model's own outputs depends on one of its inputs of the same sample."""
+        return self.closure.direct if self.closure else self.pattern[self.output_rows, self.input_columns]
+
+    @property
     def feedthrough(self) -> bool:
         """Tell whether an output depends on an input of the same sample."""
-        return bool(self.pattern[self.output_rows, self.input_columns].any())
+        return bool(self.direct.any())

@@ -1,7 +1,7 @@
 """The subsystems' equations become one update matrix: algebraic loops are solved, and past samples get lines."""
 
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -35,9 +35,16 @@ class Wiring:
 
 
 def wire(
-    equations: DifferenceEquations, inputs: Sequence[SignalId], outputs: Sequence[SignalId], arithmetic: Arithmetic
+    equations: DifferenceEquations,
+    inputs: Sequence[SignalId],
+    outputs: Sequence[SignalId],
+    arithmetic: Arithmetic,
+    slow: Collection[SignalId] = (),
 ) -> Wiring:
-    """Eliminate the inner signals from the equations, and give a delay line to each signal whose past is read."""
+    """Eliminate the inner signals from the equations, and give a delay line to each signal whose past is read.
+
+    The `slow` signals enter blocks of another rate, so their lines are their own.
+    """
 
     def causal(combination: Combination) -> Combination:
         return substituted(combination, _present_or_past(combination, arithmetic))
@@ -45,7 +52,10 @@ def wire(
     present = _resolved({SampleId(name): causal(value) for name, value in equations.signals.items()}, arithmetic)
     # A signal that only repeats an input shares that input's line.
     alias = {
-        own: name for own in equations.signals for name in inputs if present[SampleId(own)] == {SampleId(name): ONE}
+        own: name
+        for own in equations.signals
+        for name in inputs
+        if present[SampleId(own)] == {SampleId(name): ONE} and own not in slow
     }
 
     def final(combination: Combination) -> Combination:

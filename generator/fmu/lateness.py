@@ -17,7 +17,7 @@ from ..realize.assembly import Realization, realize
 
 def late_outputs(model: Model, recurrence: Recurrence) -> tuple[int, ...]:
     """Return the indices of the outputs that report the last sample taken. `model` keeps the tunable symbols."""
-    direct = np.flatnonzero(recurrence.pattern[recurrence.output_rows, recurrence.input_columns].any(axis=1)).tolist()
+    direct = np.flatnonzero(recurrence.direct.any(axis=1)).tolist()
     if model.is_hybrid or model.method != ZOH:
         return tuple(direct)
     if not (direct and recurrence.lines):

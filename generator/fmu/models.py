@@ -38,8 +38,7 @@ class Models:
     @property
     def late_through(self) -> dict[int, list[int]]:
         """Map each late output to the inputs that feed through to it. Setting one of them brings it up to date."""
-        recurrence = self.sampled.recurrence
-        direct = recurrence.pattern[recurrence.output_rows, recurrence.input_columns]
+        direct = self.sampled.recurrence.direct
         return {output: np.flatnonzero(direct[output]).tolist() for output in self.late}
 
     @property

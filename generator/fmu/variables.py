@@ -79,13 +79,13 @@ def _named_apart(listed: list[ScalarVariable]) -> list[ScalarVariable]:
 def structure(models: Models) -> Structure:
     """Find the dependencies, by which an importer orders its calls. A needless one could look like a loop."""
     at, program, order = Positions.of(models), models.sampled.program, models.order
-    n, m, p = program.states, program.inputs, program.outputs
+    m, p = program.inputs, program.outputs
     realization = models.continuous.program.realization if models.continuous else None
     # The rows are derivatives and outputs, and the columns inputs and states, in the order of their positions.
-    pattern = np.roll(realization.pattern, m, axis=1) if realization else np.zeros((p, m), dtype=bool)
-    pattern[order:, :m] |= program.update.pattern[n : n + p, n : n + m]
+    pattern = np.roll(realization.pattern[:, : order + m], m, axis=1) if realization else np.zeros((p, m), dtype=bool)
+    pattern[order:, :m] |= models.sampled.recurrence.direct
     rows = dict(zip([*at.derivatives, *at.outputs], pattern, strict=True))
-    at_start = program.initial.pattern[:, 1:].any(axis=0)
+    at_start = program.initial.pattern[:, 1 : 1 + m].any(axis=0)
 
     def knowns(row: NDArray[np.bool_]) -> list[int]:
         return [position for position, used in zip([*at.inputs, *at.states], row, strict=False) if used]

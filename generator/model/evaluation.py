@@ -8,7 +8,8 @@ from ..algebra.scalars import nearest_float
 from ..choices import MethodName
 from ..errors import Problem, error
 from ..spec.types import Diagram, InitialOutputs, InitialState, Spec
-from .flattening import flatten
+from .flattening import around, flatten
+from .leaf import LeafSystem
 from .leaf_evaluation import evaluate_leaf
 from .methods import method_of
 from .model import GivenEquilibrium, GivenOutputs, GivenState, Model
@@ -16,17 +17,27 @@ from .parameter_values import ParameterValues
 
 
 def evaluate(
-    spec: Spec, values: Mapping[str, fmpq] | None = None, symbols: Collection[str] = (), *, keep_constants: bool = False
+    spec: Spec,
+    values: Mapping[str, fmpq] | None = None,
+    symbols: Collection[str] = (),
+    *,
+    keep_constants: bool = False,
+    linearized: bool = False,
 ) -> Model:
     """Evaluate a spec exactly. The parameters in `symbols` stay symbols, and `values` replaces the spec's values.
 
     With `keep_constants`, irrational numbers such as pi stay symbols too: that is for showing a model, not running it.
+    In the `linearized` model, limits pass their argument through and constant terms are zero. Any other nonlinear term
+    raises NoLinearAnswer.
     """
     system = spec.system
     parameters = ParameterValues(spec.parameters, values or {}, symbols, keep_constants=keep_constants)
     # Past outputs can only be met by states, and a model that is shown has no delay lines.
     uses_lines = not (keep_constants or isinstance(spec.initial, InitialOutputs))
-    structure = (flatten if isinstance(system.body, Diagram) else evaluate_leaf)(system, parameters, uses_lines)
+    evaluate_system = flatten if isinstance(system.body, Diagram) else evaluate_leaf
+    structure = evaluate_system(system, parameters, uses_lines, linearized)
+    if isinstance(structure, LeafSystem) and structure.has_constant:
+        structure = around(structure)
     return Model(
         name=spec.name,
         source=spec.source,

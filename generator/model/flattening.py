@@ -1,142 +1,243 @@
 """A block diagram is flattened: each call of a block becomes an instance, and inner diagrams are written out."""
 
-from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
-from ..algebra.polynomials import Polynomial
-from ..algebra.scalars import ONE, Scalar, is_zero, nearest_float
-from ..choices import Form
-from ..errors import Problems, error
+from flint import fmpq
+
+from .. import limits
+from ..algebra.scalars import ONE, as_rational, is_zero, nearest_float
+from ..errors import Problem, Problems, error
 from ..spec import syntax
-from ..spec.types import Diagram, System
+from ..spec.types import Diagram, Pid, System
+from .diagram_parts import DiagramParts
 from .leaf import LeafSystem, SystemDeclaration
 from .leaf_evaluation import evaluate_leaf, input_delays
-from .methods import Family, Method, family_of, method_of
-from .network import Instance, Network, Wire
-from .operators import OperatorEvaluator, linear_combination
+from .methods import ZOH, Family, Method, family_of, method_of
+from .network import Instance, Network
 from .parameter_values import ParameterValues
-from .signal_ids import SignalId, SignalKind, signal_ids
-from .transfer_functions import UnreducedTF
+from .pid import add_pid
+from .signal_expressions import Signal, SignalEvaluator
+from .signal_ids import CONSTANT, SignalId, SignalKind, signal_ids
+from .terms import NoLinearAnswer, Nonlinearity, Term
 
 
-def flatten(system: System, parameters: ParameterValues, uses_lines: bool) -> Network:
-    """Evaluate a diagram. An inner one with a method of its own stays whole, as one digital block."""
-    builder = _Builder(parameters, uses_lines)
-    builder.diagram(system, "", signal_ids(system.inputs))
+def flatten(system: System, parameters: ParameterValues, uses_lines: bool, linearized: bool = False) -> Network:
+    """Evaluate a diagram. A linear inner one with a method of its own stays whole, as one digital block."""
+    builder = _Builder(parameters, uses_lines, linearized)
+    builder.diagram(system, _Scope(), signal_ids(system.inputs))
     builder.problems.raise_any()
-    is_discrete = not builder.has_continuous_time and any(block.system.discrete for block in builder.instances)
-    digital = [not is_discrete and (block.system.discrete or block.method is not None) for block in builder.instances]
-    return Network(
+    parts = builder.parts
+    is_discrete = not parts.has_continuous_time and any(block.system.discrete for block in parts.instances)
+
+    def is_digital(block: Instance) -> bool:
+        if is_discrete:
+            return block.period > 1 or block.limit is not None
+        return block.system.discrete or block.method is not None
+
+    network = Network(
         SystemDeclaration.of(system),
-        joined=tuple(block for block, is_digital in zip(builder.instances, digital, strict=True) if not is_digital),
-        digital=tuple(block for block, is_digital in zip(builder.instances, digital, strict=True) if is_digital),
-        wires=tuple(builder.wires),
+        joined=tuple(block for block in parts.instances if not is_digital(block)),
+        digital=tuple(filter(is_digital, parts.instances)),
+        wires=tuple(parts.wires),
         discrete=is_discrete,
+        terms=tuple(parts.terms),
+        requirements=tuple(parts.requirements),
     )
+    if linearized and (term := next((t for t in parts.terms if t.function is not Nonlinearity.HOLD), None)):
+        raise _no_linear_answer(term)
+    return network
+
+
+def around(leaf: LeafSystem) -> Network:
+    """Make a diagram of equations with constant terms, since only a diagram has a signal to carry those."""
+    parts, place = DiagramParts(ParameterValues({}, {}), linearized=False), leaf.declared.place
+    outputs = tuple(SignalId("the equations", SignalKind.BLOCK_OUTPUT, (name,)) for name in leaf.declared.outputs)
+    for name, output in zip(signal_ids(leaf.declared.outputs), outputs, strict=True):
+        parts.wire(name, {output: ONE}, place)
+    block = Instance("the equations", (*signal_ids(leaf.declared.inputs), CONSTANT), outputs, leaf)
+    return Network(leaf.declared, (block,), (), tuple(parts.wires), leaf.discrete)
+
+
+def _no_linear_answer(term: Term) -> NoLinearAnswer:
+    cause = f"there is no linear answer, because the model has the nonlinear term `{term.name}`"
+    return NoLinearAnswer(Problem(term.place, cause, "Simulate it, with `ltigen run` or `ltigen.build`."))
+
+
+@dataclass(frozen=True)
+class _Scope:
+    """A diagram that is written out gives its parts a `prefix`, a `period` and perhaps a `method`."""
+
+    prefix: str = ""
+    period: int = 1
+    method: Method | None = None
 
 
 class _Builder:
-    def __init__(self, parameters: ParameterValues, uses_lines: bool) -> None:
+    def __init__(self, parameters: ParameterValues, uses_lines: bool, linearized: bool) -> None:
         self.parameters, self.uses_lines, self.problems = parameters, uses_lines, Problems()
-        self.instances: list[Instance] = []
-        self.wires: list[Wire] = []
-        self.has_continuous_time = False  # through a block in s, a method or a dead time
-        self._calls = Counter[str]()
-        self._evaluated: dict[int, LeafSystem | Network] = {}
+        self.parts = DiagramParts(parameters, linearized)
+        self._evaluated: dict[tuple[int, int], LeafSystem | Network] = {}
 
-    def diagram(self, system: System, prefix: str, inputs: Sequence[SignalId]) -> tuple[SignalId, ...]:
+    def diagram(self, system: System, scope: _Scope, inputs: Sequence[SignalId]) -> tuple[SignalId, ...]:
         """Add a diagram that is fed by `inputs`, and return its outputs."""
-        body = system.body
+        body, parts, prefix = system.body, self.parts, scope.prefix
         assert isinstance(body, Diagram)
-        fed = zip(system.inputs, inputs, input_delays(system, self.parameters), strict=True)
-        ports = {name: self._delayed(source, delay, system, prefix + name) for name, source, delay in fed}
+        ports = dict(zip(system.inputs, self._delayed(system, prefix, inputs), strict=True))
 
         def signal_of(name: str) -> SignalId:
             return ports.get(name, SignalId(prefix + name))
 
-        def wire(signal: SignalId, node: syntax.Expression) -> SignalId:
-            terms = linear_combination(evaluate(node), node.place)
-            if any(value.num.degree or value.den.degree for value in terms.values()):
-                raise error(node.place, "a signal's equation cannot hold dynamics", "Move s or z into a block.")
-            self.wires.append(Wire(signal, {key: value.num[0] for key, value in terms.items()}, node.place))
-            return signal
-
         def call(node: syntax.BlockCall) -> tuple[SignalId, ...]:
-            block, name = body.blocks[node.name], self._instance_name(prefix + node.name)
-            fed = zip(block.inputs, node.arguments, strict=True)
-            arguments = tuple(wire(SignalId(name, SignalKind.BLOCK_INPUT, (port,)), argument) for port, argument in fed)
-            self._check_sample_time(block)
-            if isinstance(block.body, Diagram) and block.method is None:
-                return self.diagram(block, f"{name}.", arguments)
-            outputs = tuple(SignalId(name, SignalKind.BLOCK_OUTPUT, (port,)) for port in block.outputs)
-            method = method_of(block, self.parameters) if block.method else None
-            inner = self._block(block)
-            # A substitution for s is the same on the whole as on each part.
-            is_separable = inner.discrete or family_of(method) in (None, Family.SUBSTITUTION)
-            if isinstance(inner, Network) and inner.written and is_separable:
-                return self._write_out(inner, f"{name}.", arguments, method)
-            self.instances.append(Instance(name, arguments, outputs, inner, method))
-            return outputs
+            block, name = body.blocks[node.name], parts.unique(prefix + node.name)
+            arguments = tuple(
+                parts.wire(SignalId(name, SignalKind.BLOCK_INPUT, (port,)), evaluate(argument), argument.place)
+                for port, argument in zip(block.inputs, node.arguments, strict=False)
+            )
+            return self._call(block, name, arguments, scope)
 
-        evaluate = OperatorEvaluator(self.parameters, call=lambda node: call(node)[0], signal_of=signal_of)
+        def term(function: Nonlinearity, known_as: str, values: list[Signal], node: syntax.Expression) -> Signal:
+            name = parts.unique(f"{prefix}{known_as}()")
+            return parts.term(function, known_as, name, values, node.place, scope.period)
+
+        evaluate = SignalEvaluator(self.parameters, signal_of, lambda node: call(node)[0], term)
         for assignment in body.signals:
             with self.problems.collect():
                 if isinstance(assignment.value, syntax.BlockCall):
                     for name, output in zip(assignment.names, call(assignment.value), strict=True):
-                        self.wires.append(Wire(signal_of(name), {output: ONE}, assignment.place))
+                        parts.wire(signal_of(name), {output: ONE}, assignment.place)
                 else:
-                    wire(signal_of(assignment.names[0]), assignment.value)
+                    parts.wire(signal_of(assignment.names[0]), evaluate(assignment.value), assignment.value.place)
         return tuple(map(signal_of, system.outputs))
 
-    def _write_out(
-        self, network: Network, prefix: str, inputs: Sequence[SignalId], method: Method | None
-    ) -> tuple[SignalId, ...]:
-        """Add the diagram that a block was expanded into, and return its outputs."""
-        fed = dict(zip(network.inputs, inputs, strict=True))
+    def _delayed(self, system: System, prefix: str, inputs: Sequence[SignalId]) -> list[SignalId]:
+        fed = zip(system.inputs, inputs, input_delays(system, self.parameters), strict=False)
+        return [self.parts.delayed(source, delay, prefix + name, system.place) for name, source, delay in fed]
 
-        def outer(*signals: SignalId) -> tuple[SignalId, ...]:
-            return tuple(fed.get(signal) or replace(signal, owner=prefix + signal.owner) for signal in signals)
+    def _call(self, block: System, name: str, inputs: tuple[SignalId, ...], outer: _Scope) -> tuple[SignalId, ...]:
+        period = self._period(block, outer.period)
+        method = method_of(block, self.parameters.at_period(period)) if block.method else None
+        if block.domain != "z":
+            method = method or outer.method
+        if isinstance(block.body, Pid):
+            delayed = self._delayed(block, f"{name}.", inputs)
+            return (add_pid(self.parts, name, block, delayed, method, period if method else 1),)
+        scope = _Scope(f"{name}.", period, method)
+        if isinstance(block.body, Diagram):
+            if block.limits:
+                raise _not_first_order(block)
+            if block.method is None or not self._stays_whole(block, period):
+                return self._inner_diagram(block, scope, inputs)
+        inner = self._block(block, period)
+        # A substitution for s is the same on the whole as on each part.
+        is_separable = inner.discrete or family_of(method) in (None, Family.SUBSTITUTION)
+        if block.limits and not _is_first_order(inner):
+            raise _not_first_order(block)
+        period = period if method or inner.discrete else 1
+        if isinstance(inner, Network) and inner.written and is_separable:
+            return self._write_out(inner, replace(scope, period=period), inputs)
+        outputs = tuple(SignalId(name, SignalKind.BLOCK_OUTPUT, (port,)) for port in block.outputs)
+        if isinstance(inner, LeafSystem) and inner.has_constant:
+            inputs = (
+                *inputs,
+                self.parts.wire(SignalId(name, SignalKind.BLOCK_INPUT, (1,)), {CONSTANT: ONE}, block.place),
+            )
+        bounds = [self.parameters.scalar(bound) for bound in block.limits]
+        return self.parts.instance(Instance(name, inputs, outputs, inner, method, period), bounds)
+
+    def _stays_whole(self, block: System, period: int) -> bool:
+        """Tell whether a diagram with a method is discretized as one system, which only a linear one can be."""
+        inner = self._block(block, period)
+        assert isinstance(inner, Network)
+        if inner.is_lti and not (block.dt and block.method and block.method.name == ZOH.name and inner.digital):
+            return not (inner.discrete and block.dt)
+        method = method_of(block, self.parameters.at_period(period))
+        if method != ZOH and family_of(method) is not Family.SUBSTITUTION:
+            assert block.method
+            cause = f"{block.method.name} cannot apply to a diagram with constants, nonlinear terms or several rates"
+            raise error(block.method.place, cause, "Use `zoh` or `tustin`, or give the method to the blocks inside.")
+        return False
+
+    def _inner_diagram(self, block: System, scope: _Scope, inputs: tuple[SignalId, ...]) -> tuple[SignalId, ...]:
+        """Write a diagram out. One that is digital as a whole gets samplers, and under zoh stays continuous inside."""
+
+        def sampled(signals: Sequence[SignalId]) -> tuple[SignalId, ...]:
+            name = scope.prefix.removesuffix(".")
+            return tuple(self.parts.sampled({each: ONE}, name, scope.period, block.place) for each in signals)
+
+        if block.method is None and not (block.dt and scope.period > 1 and _is_digital(block)):
+            return self.diagram(block, scope, inputs)
+        self.parts.has_continuous_time |= not _is_digital(block)
+        if scope.method == ZOH and not _is_digital(block):
+            return sampled(self.diagram(block, replace(scope, method=None), sampled(inputs)))
+        return self.diagram(block, scope, sampled(inputs))
+
+    def _write_out(self, network: Network, scope: _Scope, inputs: Sequence[SignalId]) -> tuple[SignalId, ...]:
+        """Add the diagram that a block was expanded into, and return its outputs."""
+        fed, parts = dict(zip(network.inputs, inputs, strict=True)), self.parts
+
+        def outer(signal: SignalId) -> SignalId:
+            return fed.get(signal) or replace(signal, owner=scope.prefix + signal.owner)
 
         for block in (*network.joined, *network.digital):
-            self.instances.append(
-                Instance(prefix + block.name, outer(*block.inputs), outer(*block.outputs), block.system, method)
+            ports = tuple(map(outer, block.inputs)), tuple(map(outer, block.outputs))
+            parts.instances.append(
+                Instance(scope.prefix + block.name, *ports, block.system, scope.method, scope.period)
             )
         for wire in network.wires:
-            terms = dict(zip(outer(*wire.terms), wire.terms.values(), strict=True))
-            self.wires.append(Wire(outer(wire.signal)[0], terms, wire.place))
-        self.has_continuous_time = True
-        return outer(*network.outputs)
+            parts.wire(outer(wire.signal), {outer(source): weight for source, weight in wire.terms.items()}, wire.place)
+        parts.has_continuous_time = True
+        name, place = scope.prefix.removesuffix("."), network.declared.place
+        return tuple(parts.held({outer(signal): ONE}, name, scope.period, place) for signal in network.outputs)
 
-    def _instance_name(self, name: str) -> str:
-        self._calls[name] += 1
-        return name if self._calls[name] == 1 else f"{name}#{self._calls[name]}"
-
-    def _block(self, block: System) -> LeafSystem | Network:
-        if id(block) not in self._evaluated:
+    def _block(self, block: System, period: int) -> LeafSystem | Network:
+        if (key := (id(block), period)) not in self._evaluated:
             evaluate = flatten if isinstance(block.body, Diagram) else evaluate_leaf
-            system = self._evaluated[id(block)] = evaluate(block, self.parameters, self.uses_lines)
+            parameters = self.parameters.at_period(period) if block.domain == "z" else self.parameters
+            system = self._evaluated[key] = evaluate(block, parameters, self.uses_lines, self.parts.linearized)
             is_delayed = isinstance(system, LeafSystem) and not all(is_zero(delay) for _, delay in system.paths)
-            self.has_continuous_time |= block.domain == "s" or block.method is not None or bool(block.delays)
-            self.has_continuous_time |= is_delayed
-        return self._evaluated[id(block)]
+            is_continuous = block.domain == "s" or block.method is not None or bool(block.delays)
+            self.parts.has_continuous_time |= is_continuous or is_delayed
+        return self._evaluated[key]
 
-    def _check_sample_time(self, block: System) -> None:
-        if block.dt is None or "dt" not in self.parameters.definitions:
-            return
-        own, outer = self.parameters.nominal(self.parameters.scalar(block.dt)), self.parameters.number("dt")
-        if own != outer:
-            cause = f"this discrete block has dt = {nearest_float(own):g}, but the diagram {nearest_float(outer):g}"
-            raise error(block.dt.place, cause, "Give both the same `dt`.")
-        if "dt" in self.parameters.tunable:
-            raise error(block.dt.place, "this discrete block fixes dt, which is tunable", "Take dt out of `tunable`.")
+    def _period(self, block: System, inherited: int) -> int:
+        """Count the diagram's samples in one of a block's."""
+        parameters = self.parameters
+        if block.dt is None or "dt" not in parameters.definitions:
+            return inherited
+        own, place = parameters.scalar(block.dt), block.dt.place
+        ratio = parameters.nominal(own) / parameters.number("dt")
+        if ratio.q != 1 or ratio < 1:
+            shown, outer = nearest_float(parameters.nominal(own)), nearest_float(parameters.number("dt"))
+            cause = f"this block has dt = {shown:g}, which is no whole multiple of the diagram's dt = {outer:g}"
+            common = f", or the diagram `dt: {outer / int(ratio.q):.12g}`" if ratio > 0 and ratio.q <= 1000 else ""
+            raise error(
+                place, cause, f"Give the block a multiple such as {outer * max(1, round(float(ratio))):.12g}{common}."
+            )
+        if ratio > limits.DELAY_SAMPLES:
+            raise error(place, f"this dt is past the limit of {limits.DELAY_SAMPLES:,} samples", "Use a shorter one.")
+        if parameters.tunable and not isinstance(own / parameters.parameter("dt"), fmpq):
+            cause = "this discrete block fixes dt, which is tunable"
+            cause = cause if "dt" in parameters.tunable else "the ratio of two sample times cannot be tunable"
+            raise error(place, cause, f"Take it out of `tunable`, or give the block `dt: {ratio}*dt`.")
+        return int(as_rational(ratio))
 
-    def _delayed(self, source: SignalId, delay: Scalar, system: System, name: str) -> SignalId:
-        if is_zero(delay):
-            return source
-        declared = replace(SystemDeclaration.of(system), inputs=("u",), outputs=("y",), form=Form.AUTO)
-        unit = LeafSystem(declared, False, ((0, delay),), None, lambda: [[UnreducedTF(Polynomial([ONE]))]])
-        delayed = SignalId(name, SignalKind.DELAYED_INPUT)
-        self.instances.append(Instance(f"{name} delay", (source,), (delayed,), unit))
-        self.has_continuous_time = True
-        return delayed
+
+def _is_digital(system: System) -> bool:
+    """Tell whether a diagram has no continuous block, or a block is none."""
+    if isinstance(system.body, Diagram):
+        return all(block.method is not None or _is_digital(block) for block in system.body.blocks.values())
+    return system.domain != "s"
+
+
+def _is_first_order(system: LeafSystem | Network) -> bool:
+    if not (isinstance(system, LeafSystem) and len(system.unreduced) == 1):
+        return False
+    first, *others = entries = system.unreduced[0]
+    return all(tf.den == first.den for tf in others) and all(tf.num.degree < tf.den.degree == 1 for tf in entries)
+
+
+def _not_first_order(block: System) -> Exception:
+    cause = "`limits` needs a strictly proper block of the first order, with one output"
+    remedy = "Split off a lag or an integrator and give it the `limits`, or write `clip(...)` in a signal."
+    return error(block.limits[0].place, cause, remedy)

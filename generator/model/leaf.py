@@ -53,6 +53,11 @@ class LeafSystem:
     natural: StateSpace | None
     evaluate: Callable[[], list[list[UnreducedTF]]]
 
+    @property
+    def has_constant(self) -> bool:
+        """Tell whether one more input follows the declared ones, which carries the constant terms of equations."""
+        return any(index == len(self.declared.inputs) for index, _ in self.paths)
+
     @staticmethod
     def of_terms(
         declared: SystemDeclaration,
@@ -87,4 +92,5 @@ class LeafSystem:
             terms = zip(self.paths, row, strict=True)
             return Transfer(tuple(reduced(q.num, q.den, delay) for (j, delay), q in terms if j == column and q.num))
 
-        return tuple(tuple(entry(row, j) for j in range(len(self.declared.inputs))) for row in self.unreduced)
+        columns = range(len(self.declared.inputs) + self.has_constant)
+        return tuple(tuple(entry(row, j) for j in columns) for row in self.unreduced)

@@ -15,23 +15,29 @@ from .entries import evaluate_entry
 from .expansion import from_terms
 from .leaf import InputPath, LeafSystem, SystemDeclaration
 from .network import Network
-from .operators import OperatorEvaluator, linear_combination, order_too_high
+from .operators import OperatorEvaluator, linear_combination, order_too_high, shift_by
 from .parameter_values import ParameterValues
 from .quotients import Quotient
+from .signal_ids import CONSTANT
 from .state_space import StateSpace
 from .transfer_functions import UnreducedTF
 
 _MOST_SOLVED_EQUATIONS = 16  # Elimination over polynomials grows much faster than the state space's own formula.
 
 
-def evaluate_leaf(system: System, parameters: ParameterValues, uses_lines: bool) -> LeafSystem | Network:
-    """Evaluate a leaf, or the diagram that it stands for. With `uses_lines`, a long factor z^-k becomes dead time."""
+def evaluate_leaf(
+    system: System, parameters: ParameterValues, uses_lines: bool, linearized: bool = False
+) -> LeafSystem | Network:
+    """Evaluate a leaf, or the diagram that it stands for.
+
+    With `uses_lines`, a long factor z^-k becomes dead time. Where it is `linearized`, constant terms are left out.
+    """
     delays = input_delays(system, parameters)
     body, paths = system.body, tuple(enumerate(delays))
     if isinstance(body, TransferEntries):
         return _from_entries(system, body, delays, parameters, uses_lines)
     if isinstance(body, Equations):
-        return _from_equations(system, body, paths, parameters, uses_lines)
+        return _from_equations(system, body, paths, parameters, uses_lines, linearized)
     assert isinstance(body, Matrices)
     n, m, p = len(body.A), len(system.inputs), len(system.outputs)
     if n > limits.ORDER:
@@ -84,7 +90,12 @@ def _after(delay: Scalar, terms: DelayedTerms, place: Place, parameters: Paramet
 
 
 def _from_equations(
-    system: System, body: Equations, paths: tuple[InputPath, ...], parameters: ParameterValues, uses_lines: bool
+    system: System,
+    body: Equations,
+    paths: tuple[InputPath, ...],
+    parameters: ParameterValues,
+    uses_lines: bool,
+    linearized: bool,
 ) -> LeafSystem | Network:
     problems, rows = Problems(), []
     for residual in body.residuals:
@@ -92,8 +103,16 @@ def _from_equations(
             terms = linear_combination(
                 OperatorEvaluator(parameters, discrete=system.domain == "z")(residual), residual.place
             )
-            rows.append(_polynomial_row({signal.owner: value for signal, value in terms.items()}))
+            offset = terms.pop(CONSTANT, None)
+            named = {signal.owner: value for signal, value in terms.items()}
+            if offset and not linearized:  # It enters with the newest sample of the unknowns.
+                newest = max((q.num.degree - q.den.degree for n, q in named.items() if n in body.unknowns), default=0)
+                named[CONSTANT.owner] = offset * shift_by(newest if system.domain == "z" else 0)
+            rows.append(_polynomial_row(named))
     problems.raise_any()
+    inputs = system.inputs
+    if any(CONSTANT.owner in row for row in rows):
+        inputs, paths = (*inputs, CONSTANT.owner), (*paths, (len(inputs), ZERO))
 
     if len(rows) == len(paths) == 1 and body.unknowns[0] in rows[0]:
         tf = UnreducedTF.of(rows[0].get(system.inputs[0], Polynomial()) * -ONE, rows[0][body.unknowns[0]])
@@ -109,7 +128,7 @@ def _from_equations(
         for row in rows
     ]
     try:
-        natural = elimination.state_space(equations, body.unknowns, system.inputs, system.outputs, _primed)
+        natural = elimination.state_space(equations, body.unknowns, inputs, system.outputs, _primed)
     except elimination.DependentEquations as singular:
         numbers = ", ".join(str(index + 1) for index in singular.equations)
         cause = f"the equations do not determine {', '.join(body.unknowns)}: they cancel out of equations {numbers}"
@@ -124,7 +143,7 @@ def _from_equations(
             entries = (row.get(name, Polynomial()).as_scalar() for row in rows for name in names)
             return mx.matrix(entries, len(rows), len(names))
 
-        solution = mx.solve(side(body.unknowns), -side(system.inputs))
+        solution = mx.solve(side(body.unknowns), -side(inputs))
         found = [[UnreducedTF(*split(v)) for v in solution[body.unknowns.index(name)]] for name in system.outputs]
         # A leading coefficient such as L1·L2 - M² can be zero but for the rounding of rational approximations.
         return found if all(q.den.degree <= natural.order for row in found for q in row) else natural.unreduced()

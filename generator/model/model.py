@@ -73,8 +73,14 @@ class Model:
 
     @property
     def is_hybrid(self) -> bool:
-        """Tell whether the model has digital blocks beside continuous ones, and so no transfer function."""
-        return isinstance(self.structure, Network) and bool(self.structure.digital) and not self.discrete
+        """Tell whether the model has no transfer function: it has terms, or digital blocks beside continuous ones."""
+        network = self.structure
+        return isinstance(network, Network) and bool(network.terms or (network.digital and not self.discrete))
+
+    @property
+    def is_lti(self) -> bool:
+        """Tell whether the model is linear and time-invariant, with no constant term."""
+        return not isinstance(self.structure, Network) or self.structure.is_lti
 
     @property
     def dt(self) -> Scalar:
@@ -88,7 +94,7 @@ class Model:
         return self.places.get(key, self.structure.declared.place)
 
     def tolerance(self, *, approximate: bool = False) -> float:
-        """Give the largest error allowed. `approximate` says that dead time lies inside a continuous loop."""
+        """Give the largest error allowed. `approximate` says that no recurrence is exact for the model."""
         return self.given_tolerance or (1e-3 if approximate else 1e-9)
 
     def under_zoh(self) -> "Model":

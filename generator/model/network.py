@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 import sympy
@@ -15,19 +16,26 @@ from ..errors import Place, SingularError, SpecError, error
 from ..support.graphs import transitive_closure
 from .leaf import LeafSystem, SystemDeclaration
 from .methods import Method
-from .signal_ids import SignalId, SignalKind, signal_ids
+from .signal_ids import CONSTANT, SignalId, SignalKind, signal_ids
+from .terms import Requirement, Term
 from .transfer_functions import DelayedTF, Transfer, TransferMatrix
 
 
 @dataclass(frozen=True)
 class Instance:
-    """Each call of a block is an instance with its own state. `method` is the block's own, which makes it digital."""
+    """Each call of a block is an instance with its own state. `method` is the block's own, which makes it digital.
+
+    A digital block runs at every `period`th sample. A block with a `limit` is of the first order, and that term clips
+    its output: the block goes on from the clipped value, so it does not wind up.
+    """
 
     name: str
     inputs: tuple[SignalId, ...]
     outputs: tuple[SignalId, ...]
     system: "LeafSystem | Network"
     method: Method | None = None
+    period: int = 1
+    limit: SignalId | None = None
 
 
 @dataclass(frozen=True)
@@ -52,6 +60,20 @@ class Network:
     wires: tuple[Wire, ...]
     discrete: bool
     written: TransferMatrix = ()
+    terms: tuple[Term, ...] = ()
+    requirements: tuple[Requirement, ...] = ()
+    excesses: tuple[SignalId, ...] = ()  # by which limits drive continuous blocks, once the diagram is cut
+
+    @property
+    def is_lti(self) -> bool:
+        """Tell whether the diagram is linear and time-invariant, with no constant term."""
+        return not (self.terms or self.has_constant)
+
+    @cached_property
+    def has_constant(self) -> bool:
+        """Tell whether a signal or an equation has a constant term."""
+        read = (*(wire.terms for wire in self.wires), *(block.inputs for block in (*self.joined, *self.digital)))
+        return any(CONSTANT in signals for signals in read)
 
     @property
     def inputs(self) -> tuple[SignalId, ...]:
@@ -66,12 +88,24 @@ class Network:
     @property
     def sources(self) -> tuple[SignalId, ...]:
         """Return the signals that enter the joined system."""
-        return (*self.inputs, *(signal for instance in self.digital for signal in instance.outputs))
+        held = (signal for instance in self.digital for signal in instance.outputs)
+        return (*self.inputs, *([] if self.is_lti else [CONSTANT]), *held, *self.ports)
+
+    @property
+    def ports(self) -> tuple[SignalId, ...]:
+        """Return the signals by which the terms drive the rest."""
+        return (*(term.signal for term in self.terms), *self.excesses)
+
+    @property
+    def arguments(self) -> list[SignalId]:
+        """List the signals that the digital blocks and the terms take from the joined system."""
+        taken = (*(block.inputs for block in self.digital), *(term.signals for term in self.terms))
+        return [signal for signal in dict.fromkeys(chain(*taken)) if signal not in self.sources]
 
     @property
     def sinks(self) -> tuple[SignalId, ...]:
         """Return the signals that leave the joined system."""
-        wanted = (*self.outputs, *(signal for instance in self.digital for signal in instance.inputs))
+        wanted = (*self.outputs, *self.arguments)
         return tuple(signal for signal in dict.fromkeys(wanted) if signal not in self.sources)
 
     @cached_property
@@ -79,16 +113,20 @@ class Network:
         """Return the transfer matrix of a diagram that has one."""
         return self.written or self.transfer_to(self.outputs)
 
-    def singular_loop(self, members: Collection[SignalId]) -> SpecError:
-        """Build the error for an algebraic loop without a solution, which passes through some of `members`."""
+    def wires_on_loop(self, members: Collection[SignalId]) -> list[Wire]:
+        """List the named signals that lie on a loop with some of `members`."""
         feeds = {wire.signal: tuple(wire.terms) for wire in self.wires}
         feeds |= {signal: block.inputs for block in (*self.joined, *self.digital) for signal in block.outputs}
+        feeds |= {term.signal: tuple(term.signals) for term in self.terms}
         signals = list(feeds)
         paths = transitive_closure(np.array([[a in feeds[b] for a in signals] for b in signals], dtype=bool))
         on_loop = (paths & paths.T) @ np.array([signal in members for signal in signals])
-        named = [
-            wire for wire in self.wires if wire.signal.kind is SignalKind.NAMED and on_loop[signals.index(wire.signal)]
-        ]
+        named = (wire for wire in self.wires if wire.signal.kind is SignalKind.NAMED)
+        return [wire for wire in named if on_loop[signals.index(wire.signal)]]
+
+    def singular_loop(self, members: Collection[SignalId]) -> SpecError:
+        """Build the error for an algebraic loop without a solution, which passes through some of `members`."""
+        named = self.wires_on_loop([m.details[0] if m.kind is SignalKind.UNLIMITED else m for m in members])  # type: ignore[misc]
         cause = f"the algebraic loop through {', '.join(str(w.signal) for w in named)} is singular: it has no solution"
         remedy = "The gain around the loop is exactly 1. Check its signs, or put a lag or a delay into it."
         return error(named[0].place if named else self.declared.place, cause, remedy)

@@ -1,6 +1,6 @@
-"""Expressions in s or z are evaluated as linear operators, in the same way for `tf`, `ode` and `signals`."""
+"""Expressions in s or z are evaluated as linear operators, in the same way for `tf` and `ode`."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
 import sympy
 
@@ -11,7 +11,7 @@ from ..errors import Place, Problem, SpecError, error
 from ..spec import syntax
 from ..spec.syntax import Expression
 from .parameter_values import ParameterValues, checked, exponent_too_large, too_large
-from .signal_ids import SignalId
+from .signal_ids import CONSTANT, SignalId
 from .transfer_functions import UnreducedTF
 
 _MOST_TERMS = 1000
@@ -33,7 +33,12 @@ def constant(value: Scalar) -> Operator:
 
 def signal(name: SignalId, order: int = 0) -> Operator:
     """Return the operator for a signal's derivative of some order, or in z for its shift by so many samples."""
-    return {(name, ZERO): UnreducedTF(Polynomial.power(max(order, 0)), Polynomial.power(max(-order, 0)))}
+    return {(name, ZERO): shift_by(order)}
+
+
+def shift_by(order: int) -> UnreducedTF:
+    """Return a whole power of s or z."""
+    return UnreducedTF(Polynomial.power(max(order, 0)), Polynomial.power(max(-order, 0)))
 
 
 def is_constant(node: Expression) -> bool:
@@ -51,24 +56,16 @@ def is_constant(node: Expression) -> bool:
             return is_constant(node.base) and is_constant(node.exponent)
         case syntax.Function():
             return is_constant(node.argument)
+        case syntax.NonlinearCall():
+            return node.name in syntax.OF_CONSTANTS and all(map(is_constant, node.arguments))
     return True
 
 
 class OperatorEvaluator:
-    """An evaluator turns expressions into operators.
+    """An evaluator turns expressions into operators."""
 
-    `call` makes an instance of a block and returns its output, and `signal_of` returns the signal for a name.
-    """
-
-    def __init__(
-        self,
-        parameters: ParameterValues,
-        *,
-        discrete: bool = False,
-        call: Callable[[syntax.BlockCall], SignalId] | None = None,
-        signal_of: Callable[[str], SignalId] = SignalId,
-    ) -> None:
-        self.parameters, self.discrete, self.call, self.signal_of = parameters, discrete, call, signal_of
+    def __init__(self, parameters: ParameterValues, *, discrete: bool = False) -> None:
+        self.parameters, self.discrete = parameters, discrete
 
     def __call__(self, node: Expression) -> Operator:
         if is_constant(node):
@@ -79,9 +76,7 @@ class OperatorEvaluator:
             case syntax.Signal():
                 if abs(node.order) > (limits.TAPS if self.discrete else limits.EXPONENT):
                     raise order_too_high(node.place)
-                return signal(self.signal_of(node.name), node.order)
-            case syntax.BlockCall() if self.call:
-                return signal(self.call(node))
+                return signal(SignalId(node.name), node.order)
             case syntax.Negation():
                 return multiplied(constant(-ONE), self(node.operand), node.place)
             case syntax.Sum():
@@ -94,6 +89,9 @@ class OperatorEvaluator:
                 return self._dead_time(node)
             case syntax.Function():
                 raise _not_rational(node.place, f"{node.name}(...)", self(node.argument))
+            case syntax.NonlinearCall():
+                operand = {key: value for argument in node.arguments for key, value in self(argument).items()}
+                raise _not_rational(node.place, f"{node.name}(...)", operand)
         raise error(node.place, "a block cannot be called here", "Call blocks under `signals`.")
 
     def _product(self, node: syntax.Product) -> Operator:
@@ -151,7 +149,7 @@ def _signals(operator: Operator) -> list[str]:
 
 
 def _nonlinear(place: Place, what: str) -> Exception:
-    return error(place, f"nonlinear term: {what}", "A signal may only be multiplied by constants. Linearize the model.")
+    return error(place, f"nonlinear term: {what}", syntax.USE_A_DIAGRAM)
 
 
 def _not_rational(place: Place, what: str, operand: Operator) -> Exception:
@@ -222,11 +220,7 @@ def _divide(left: Operator, right: Operator, place: Place) -> Operator:
 
 
 def linear_combination(operator: Operator, place: Place) -> dict[SignalId, UnreducedTF]:
-    """Return what multiplies each signal in an equation, and reject constant terms and dead time."""
-    for (name, delay), value in operator.items():
-        if name is None and value.num:
-            remedy = "Make the constant an input, or write the model in deviations from an operating point."
-            raise error(place, "nonlinear term: a constant is added to the signals", remedy)
-        if not is_zero(delay):
-            raise error(place, "an equation cannot hold dead time", "Use `delay`, or a block with exp(-L*s).")
-    return {name: value for (name, _), value in operator.items() if name is not None and value.num}
+    """Return what multiplies each signal in an equation, and reject dead time. A constant term multiplies CONSTANT."""
+    if not all(is_zero(delay) for _, delay in operator):
+        raise error(place, "an equation cannot hold dead time", "Use `delay`, or a block with exp(-L*s).")
+    return {name or CONSTANT: value for (name, _), value in operator.items() if value.num}

@@ -1,5 +1,6 @@
 """Parameters are evaluated here, with the expressions that hold neither s, z nor a signal."""
 
+import copy
 import zlib
 from collections.abc import Collection, Iterable, Mapping
 
@@ -147,9 +148,36 @@ class ParameterValues:
             case syntax.Function():
                 function = _FUNCTIONS.get(node.name) or getattr(sympy, node.name)
                 value = function(self.complex(node.argument))
+            case syntax.NonlinearCall() if node.name in syntax.OF_CONSTANTS:
+                value = self._piecewise_linear(node)
             case _:
                 raise error(node.place, "a constant is needed here", "Use only numbers and parameters.")
         return checked(value, node.place)
+
+    def _piecewise_linear(self, node: syntax.NonlinearCall) -> sympy.Expr:
+        """Write min, max, clip and deadzone through abs, which can be tuned."""
+
+        def extremum(a: sympy.Expr, b: sympy.Expr, sign: int) -> sympy.Expr:
+            if any(each.is_number and abs(each) >= syntax.UNBOUNDED for each in (a, b)) and not (a - b).is_number:
+                return a if b.is_number and sign * b < 0 else b
+            return (a + b + sign * sympy.Abs(a - b)) / 2
+
+        value, *others = map(self.real, node.arguments)
+        if node.name in ("min", "max"):
+            return extremum(value, others[0], 1 if node.name == "max" else -1)
+        if (others[1] - others[0]).is_negative:
+            raise error(node.place, "the bounds are in the wrong order", "Put the lower first.")
+        clipped = extremum(extremum(value, others[0], 1), others[1], -1)
+        return clipped if node.name == "clip" else value - clipped
+
+    def at_period(self, samples: int) -> "ParameterValues":
+        """Return the values as a block sees them that runs at every so many samples."""
+        if samples == 1:
+            return self
+        slower = copy.copy(self)
+        slower._known = self._known | {"dt": samples * self.expression("dt")}
+        slower.numeric = slower if self.numeric is self else self.numeric.at_period(samples)
+        return slower
 
     def _check_ranges(self) -> None:
         problems = Problems()

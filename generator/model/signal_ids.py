@@ -15,6 +15,13 @@ class SignalKind(Enum):
     BLOCK_STATE = "{owner}, state {0}"
     AFTER_DEAD_TIME = "{owner} after dead time {0}"
     SHARE = "{owner} from {0}"  # what one input adds to an output
+    CONSTANT = "1"
+    TERM = "{owner}"  # the value of a nonlinear term, or of a hold
+    ARGUMENT = "{owner} argument {0}"
+    EXCESS = "{0} excess"  # what a limit adds to its argument
+    SLOPE = "{0} slope"  # the change over one sample
+    END = "{0} at the step's end"
+    UNLIMITED = "{0} by its excess"  # the same signal, with each limit written as its argument plus its excess
     STATE = "{owner} {0}"
     STATE_COPY = "{owner} {0}, copy {1}"
     DERIVATIVE_TERM = "{0}, term {1}"
@@ -31,6 +38,14 @@ class SignalId:
 
     def __str__(self) -> str:
         return self.kind.value.format(*self.details, owner=self.owner)
+
+
+CONSTANT = SignalId("", SignalKind.CONSTANT)  # It is 1 from t = 0 on, and carries every constant term.
+
+
+def derived(signal: SignalId, kind: SignalKind) -> SignalId:
+    """Give the signal of this kind that belongs to another."""
+    return SignalId(signal.owner, kind, (signal,))
 
 
 def signal_ids(names: tuple[str, ...], kind: SignalKind = SignalKind.NAMED) -> tuple[SignalId, ...]:

@@ -10,46 +10,30 @@ import numpy as np
 from ..analysis.frequency_response import DiscreteGains, continuous_gain
 from ..analysis.horizon import longest_lag
 from ..analysis.pole_zero import PoleZeroMap, pole_zero_map, recurrence_transfer
+from ..discrete.recurrence import Recurrence
 from ..model.model import Model
 from ..reference.reference_model import ReferenceModel, reference_model
 from ..reference.response import entries, has_closed_form
-from ..simulate.simulation import Simulation
-from ..simulate.stimulus import default_duration
 from .bode import Bode, bode, frequencies
-from .steps import STEP, Analytic, Simulated, continuous_reference, step_responses
+from .steps import continuous_reference
 
 Channel = tuple[int, int]  # an output and an input
 
 
 @dataclass(frozen=True)
-class ChannelAnalysis:
-    """One row of a sheet shows a channel's step responses, Bode curves, poles and zeros."""
+class FrequencyAnalysis:
+    """The right-hand panels of a sheet's row show a channel's Bode curves, poles and zeros."""
 
-    channel: Channel
-    analytic: Analytic
-    simulated: Simulated
     bode: dict[str, Bode]  # "continuous", where the model has that, and "discrete"
     lowest_frequency: float
     roots: PoleZeroMap | None
 
 
 def analyse(
-    model: Model,
-    simulation: Simulation,
-    channels: Sequence[Channel],
-    duration: float | None,
-    note: Callable[[str], None],
-) -> list[ChannelAnalysis]:
-    """Compute what the sheet shows of each channel."""
-    reference, continuous, recurrence = (
-        reference_model(model),
-        continuous_reference(model),
-        simulation.discrete_model.recurrence,
-    )
-    duration = default_duration(reference, STEP, note) if duration is None else duration
-    sources = {source for _, source in channels}
-    analytic, simulated = step_responses(simulation, reference, continuous, sources, duration, note)
-
+    model: Model, recurrence: Recurrence, channels: Sequence[Channel], note: Callable[[str], None]
+) -> list[FrequencyAnalysis]:
+    """Compute the frequency response and the roots of each channel of a linear and time-invariant model."""
+    reference, continuous = reference_model(model), continuous_reference(model)
     is_solved = bool(continuous) or (model.discrete and has_closed_form(reference))
     transfer = model.structure.transfer if is_solved else recurrence_transfer(recurrence)
     maps = {(i, j): pole_zero_map(transfer[i][j], "s" if continuous else "z") for i, j in channels} if transfer else {}
@@ -60,9 +44,7 @@ def analyse(
         gains = {"continuous": continuous_gain(model.structure.transfer[i][j])} if continuous else {}
         return {name: bode(gain, grid) for name, gain in (gains | {"discrete": discrete.entry(i, j)}).items()}
 
-    found = [
-        ChannelAnalysis((i, j), analytic, simulated[j], curves(i, j), grid[0], maps.get((i, j))) for i, j in channels
-    ]
+    found = [FrequencyAnalysis(curves(i, j), grid[0], maps.get((i, j))) for i, j in channels]
     if lost := [w for item in found for curve in item.bode.values() for w in curve.frequency[np.isnan(curve.phase)]]:
         note(f"a phase curve ends at {min(lost):.3g} rad/s: above that it ripples too fast, or is lost in rounding")
     return found

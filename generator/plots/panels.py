@@ -17,19 +17,31 @@ _MOST_PHASE = 800  # degrees; the many turns of a dead time would flatten all el
 
 
 def draw_step(
-    axes: Axes, below: Axes, analytic: Analytic, simulated: Simulated, channel: tuple[int, int], dt: float
+    axes: Axes,
+    below: Axes | None,
+    analytic: Analytic | None,
+    simulated: Simulated,
+    channel: tuple[int, int],
+    dt: float,
+    size: float,
 ) -> None:
-    """Draw the analytic and simulated step responses, and their difference below."""
+    """Draw the simulated response to a step of this size. Its difference from any analytic one goes below."""
     output, source = channel
     envelopes, marker = simulated.envelopes, sample_marker(simulated.envelopes.length)
-    name = "analytic, continuous" if analytic.is_continuous else "analytic, discrete"
-    axes.plot(analytic.times, analytic.values[:, output, source], label=name, **EXACT)
-    times, line = envelopes.samples[output] * dt, "" if marker and analytic.is_continuous else "-"
+    if analytic:
+        name = "analytic, continuous" if analytic.is_continuous else "analytic, discrete"
+        axes.plot(analytic.times, analytic.values[:, output, source], label=name, **EXACT)
+        axes.update_datalim([(0, 0)])  # the level before the step
+    times, line = envelopes.samples[output] * dt, "" if marker and analytic and analytic.is_continuous else "-"
     axes.plot(times, envelopes.values[output], label="simulated", color=BLUE, marker=marker, linestyle=line)
-    axes.update_datalim([(0, 0)])  # the level before the step
     axes.autoscale_view()
-    axes.set(title="Step response from rest", xlim=time_limits(envelopes.length, dt))
+    title = "Step response from rest" if size == 1 and analytic else f"Response from rest to a step of {size:g}"
+    axes.set(title=title, xlim=time_limits(envelopes.length, dt))
     axes.legend()
+    if not (analytic and below):
+        axes.set_xlabel("time [s]")
+        return
+
     below.plot(analytic.samples * dt, simulated.difference[:, output], color=BLUE, marker=marker, linewidth=0.8)
     below.set(
         title=_difference_title(simulated.difference[:, output], analytic.values[:, output, source]), xlabel="time [s]"

@@ -1,7 +1,7 @@
 """Compute the simulated and the analytic step responses for a sheet."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,8 +16,6 @@ from ..simulate.simulation import Simulation
 from ..simulate.stimulus import driving
 from ..support.arrays import Floats, Integers
 from .envelope import LARGEST, Envelopes
-
-STEP = Source("step")
 
 _POINTS = 1000  # on an analytic curve
 
@@ -51,20 +49,23 @@ def continuous_reference(model: Model) -> ReferenceModel | None:
 
 def step_responses(
     simulation: Simulation,
-    reference: ReferenceModel,
-    continuous: ReferenceModel | None,
+    model: Model,
+    step: Source,
     sources: Iterable[int],
     duration: float,
     note: Callable[[str], None],
-) -> tuple[Analytic, dict[int, Simulated]]:
-    """Return the analytic step response, and the simulated one for each input in `sources`."""
-    signals = {source: driving(STEP, reference, [source], duration) for source in sources}
+) -> tuple[Analytic | None, dict[int, Simulated]]:
+    """Return the analytic step response if there is one, and the simulated one for each input in `sources`."""
+    signals = {source: driving(step, model, [source], duration) for source in sources}
     length = sample_count(duration, simulation.discrete_model.recurrence.nominal.dt)
-    analytic = _analytic(reference, continuous, length)
-    if analytic.samples[-1] < length - 1:
-        note(f"the analytic response is known only up to t = {analytic.times[-1]:.3g} s")
+    analytic = None
+    if not simulation.discrete_model.recurrence.closure:
+        analytic = _analytic(reference_model(model), continuous_reference(model), length)
+        analytic = replace(analytic, values=step.amplitude * analytic.values)
+        if analytic.samples[-1] < length - 1:
+            note(f"the analytic response is known only up to t = {analytic.times[-1]:.3g} s")
     runs = {source: simulation.run(signal, note) for source, signal in signals.items()}
-    return analytic, {source: _simulated(run, analytic, source) for source, run in runs.items()}
+    return analytic, {source: _simulated(run, analytic, source, len(model.outputs)) for source, run in runs.items()}
 
 
 def _analytic(reference: ReferenceModel, continuous: ReferenceModel | None, length: int) -> Analytic:
@@ -83,13 +84,14 @@ def _analytic(reference: ReferenceModel, continuous: ReferenceModel | None, leng
     return Analytic(False, samples.astype(np.float64) * float(reference.dt), values, samples, np.arange(len(samples)))
 
 
-def _simulated(run: Iterable[tuple[Chunk, Floats]], analytic: Analytic, source: int) -> Simulated:
-    envelopes, picked = Envelopes(analytic.values.shape[1]), []
+def _simulated(run: Iterable[tuple[Chunk, Floats]], analytic: Analytic | None, source: int, outputs: int) -> Simulated:
+    envelopes, picked = Envelopes(outputs), []
     for _, y in run:
-        rows = analytic.samples - envelopes.length
+        rows = analytic.samples - envelopes.length if analytic else np.arange(0)
         picked.append(y[rows[(rows >= 0) & (rows < len(y))]])
         envelopes.add(y)
-    return Simulated(envelopes, _drawable(np.concatenate(picked)) - analytic.values[analytic.on_grid, :, source])
+    expected = analytic.values[analytic.on_grid, :, source] if analytic else 0.0
+    return Simulated(envelopes, _drawable(np.concatenate(picked)) - expected)
 
 
 def _spread(reference: ReferenceModel, length: int) -> Integers:

@@ -13,7 +13,7 @@ from ..algebra.polynomials import Polynomial
 from ..algebra.roots import NoClosedForm, Root, nominal_roots, roots
 from ..algebra.scalars import ONE, ZERO, Scalar, add, is_zero, nearest_float
 from ..analysis.exact_stability import Verdict, exact_verdict
-from ..analysis.verdict import verdict_of
+from ..analysis.verdict import lifted_verdict, verdict_of
 from ..discrete.discretize import discretize
 from ..errors import SingularError
 from ..model.transfer_functions import DelayedTF, Transfer
@@ -37,7 +37,7 @@ def poles(symbolic: Symbolic) -> list[Location] | None:
     """Return the realization's poles, hidden modes included, or None if they are not finitely many or not found."""
 
     def characteristic(view: Symbolic) -> Polynomial | None:
-        whole = exact_state_space(view.model)
+        whole = exact_state_space(view.model) if view.model.is_lti else None
         return None if whole is None else mx.characteristic_polynomial(whole.A)
 
     return _locate(symbolic, characteristic)
@@ -147,11 +147,12 @@ def _sum(values: Iterable[Scalar]) -> Scalar:
 def stability(symbolic: Symbolic) -> Verdict | None:
     """Judge the model at the spec's values, or return None where there are not values enough."""
     model = symbolic.at_values
-    whole = exact_state_space(model)
+    whole = exact_state_space(model) if model.is_lti else None
     if whole is None:
-        if model.sample_time is None:
+        if model.sample_time is None or symbolic.no_linear_answer:
             return None
-        return verdict_of(discretize(replace(model, initial=None), realize(model)))
+        recurrence = discretize(replace(model, initial=None), realize(model))
+        return verdict_of(recurrence) if model.is_lti else lifted_verdict(recurrence)
     if model.parameters.lacks_values(whole.A.flat):
         return None
     return exact_verdict(whole.A, model.parameters, discrete=model.discrete)

@@ -19,7 +19,7 @@ def readable_view(spec: Spec, *, numeric: bool) -> Symbolic:
         with suppress(TooLarge), term_budget(_WORK):
             view = Symbolic(spec).without_singular_symbols()
             _require_readable(view)
-            if whole := exact_state_space(view.model):
+            if view.model.is_lti and (whole := exact_state_space(view.model)):
                 mx.characteristic_polynomial(whole.A)
             return view
     view = Symbolic(spec, numeric=numeric or bool(spec.parameters.keys() - {"dt"}))

@@ -19,6 +19,8 @@ from ..errors import Problem, SingularError, error
 from ..model.evaluation import evaluate
 from ..model.leaf import LeafSystem
 from ..model.model import Model
+from ..model.network import Network
+from ..model.terms import LINEAR_DIAGRAM, NoLinearAnswer
 from ..model.transfer_functions import DelayedTF, Transfer
 from ..realize.assembly import Realization, realize
 from ..realize.forms.choice import FROM_RESIDUES
@@ -52,16 +54,37 @@ class Symbolic:
 
     def __init__(self, spec: Spec, *, numeric: bool = False, symbols: Collection[str] | None = None) -> None:
         self.spec, self.numeric = spec, numeric
-        self.at_values = evaluate(spec)  # this also reports a bad value where it stands
+        self.whole = self.at_values = evaluate(spec)  # this also reports a bad value where it stands
+        self.no_linear_answer: NoLinearAnswer | None = None
         symbols = spec.parameters if symbols is None else symbols
-        self.model = self.at_values if numeric else evaluate(spec, symbols=symbols, keep_constants=True)
+        try:
+            self.at_values = self.whole if self.whole.is_lti else evaluate(spec, linearized=True)
+            self.model = (
+                self.at_values if numeric else evaluate(spec, symbols=symbols, keep_constants=True, linearized=True)
+            )
+        except NoLinearAnswer as caught:
+            self.model, self.no_linear_answer = self.whole, caught
         self.variable = sympy.Symbol("z" if self.model.discrete else "s")
         self.has_transfer = not self.model.is_hybrid  # and it is to be shown
         self.notes: list[str] = []  # on what the view leaves out
+        if self.no_linear_answer:
+            cause = self.no_linear_answer.problems[0].cause
+            self.notes.append(f"{cause[0].upper()}{cause[1:]}.")
+        elif self.is_linearized:
+            self.notes.append(f"This is {LINEAR_DIAGRAM}.")
+
+    @property
+    def is_linearized(self) -> bool:
+        """Tell whether the view leaves out limits or constants that the model has."""
+        return (
+            not self.no_linear_answer
+            and self.whole is not self.at_values
+            and _parts(self.whole) != _parts(self.at_values)
+        )
 
     def without_singular_symbols(self) -> "Symbolic":
         """Return a view with the values put in of parameters that lower the order, such as an inductance of 0."""
-        if self.numeric or self._is_finite():
+        if self.numeric or self.no_linear_answer or self._is_finite():
             return self
         view = Symbolic(self.spec, symbols=[name for name in self.spec.parameters if not self._is_zero(name)])
         return view if view._is_finite() else Symbolic(self.spec, symbols=())
@@ -78,7 +101,11 @@ class Symbolic:
 
     def cancellation_warnings(self) -> tuple[Problem, ...]:
         """Give the warnings about modes that cancel at the spec's values, which the symbols would hide."""
-        return realize(self.at_values, Form.AUTO).warnings if self.spec.system.minimal and not self.numeric else ()
+        return (
+            realize(self.at_values, Form.AUTO).warnings
+            if self.spec.system.minimal and not (self.numeric or self.no_linear_answer)
+            else ()
+        )
 
     def _is_zero(self, name: str) -> bool:
         return bool(self.at_values.parameters.expression(name).is_zero)
@@ -93,8 +120,8 @@ class Symbolic:
 
     def _check_values(self, realization: Realization) -> None:
         """Raise SingularError if the spec's values make an entry infinite."""
-        for part in realization.subsystems:
-            part.system.mapped(self.model.parameters.nominal)
+        for subsystem in realization.subsystems:
+            subsystem.system.mapped(self.model.parameters.nominal)
 
     def expression(self, value: Scalar) -> sympy.Expr:
         """Convert a scalar to a factored expression, or to a float in a numeric view."""
@@ -119,8 +146,11 @@ class Symbolic:
     @property
     def transfer(self) -> tuple[tuple[Transfer, ...], ...]:
         """Return the transfer matrix, or raise SpecError for a sampled-data diagram, which has none."""
+        if self.no_linear_answer:
+            raise self.no_linear_answer
         if self.model.is_hybrid:
-            cause = "a diagram with digital and continuous blocks has no transfer function"
+            kind = "digital and continuous blocks" if self.model.is_lti else "several rates"
+            cause = f"a diagram with {kind} has no transfer function"
             raise error(self.spec.system.place, cause, "Look at its blocks one by one, or simulate it.")
         return self.model.structure.transfer
 
@@ -147,6 +177,8 @@ class Symbolic:
 
     def realization(self, form: Form | None = None) -> ShownRealization:
         """Realize the model in a form, by default the spec's. Roots with no closed form take their values."""
+        if not self.model.is_lti:
+            return ShownRealization(Form.AUTO, None, (), (), ())
         model, notes = self._generated if self.numeric else self.model, []
         try:
             realization = realize(model, form)
@@ -174,7 +206,7 @@ class Symbolic:
 
     @cached_property
     def _generated(self) -> Model:
-        return evaluate(self.spec, symbols=self.spec.tunable)
+        return evaluate(self.spec, symbols=self.spec.tunable, linearized=True)
 
     def _realized_at_values(self, form: Form | None) -> Realization:
         try:
@@ -239,6 +271,12 @@ class Symbolic:
         scale = _plainest_scale([part for total in sums for part in total.values()])
         left, *rights = ({delay: part * scale for delay, part in total.items()} for total in sums)
         return left, rights
+
+
+def _parts(model: Model) -> tuple[int, bool]:
+    """Count a model's terms, and tell whether it has a constant."""
+    network = model.structure
+    return (len(network.terms), network.has_constant) if isinstance(network, Network) else (0, False)
 
 
 def _with_own_time(equations: list[sympy.Eq], name: str) -> list[sympy.Eq]:

@@ -34,9 +34,15 @@ def sections(symbolic: Symbolic, realization: ShownRealization) -> Iterator[Sect
     if spec.parameters:
         yield "Parameters", _table([_parameter(symbolic, name) for name in spec.parameters])
     entries: list[tuple[str, Transfer]] = []
-    if isinstance(symbolic.model.structure, Network) and symbolic.model.is_hybrid:
-        digital = ", ".join(block.name for block in symbolic.model.structure.digital)
-        yield "Sampled-data diagram", [*spec.text.splitlines(), "", f"Its digital blocks are {digital}."]
+    network = symbolic.model.structure
+    if isinstance(network, Network) and symbolic.model.is_hybrid and not symbolic.no_linear_answer:
+        digital = (
+            block.name + (f" (every {block.period} samples)" if block.period > 1 else "") for block in network.digital
+        )
+        yield (
+            "Sampled-data diagram",
+            [*spec.text.splitlines(), "", f"Its digital blocks are {', '.join(digital) or 'functions'}."],
+        )
     elif not symbolic.has_transfer:
         yield "Model", spec.text.splitlines()[:_MOST_LINES]
     else:
@@ -54,7 +60,9 @@ def sections(symbolic: Symbolic, realization: ShownRealization) -> Iterator[Sect
     if verdict := facts.stability(symbolic):
         sampled = "" if realization.matrices else ", as sampled at its dt"
         yield "Stability", [_VERDICTS[verdict] + sampled]
-    elif not realization.matrices:
+    elif symbolic.model.sample_time and not (symbolic.model.is_lti or symbolic.no_linear_answer):
+        yield "Stability", ["not judged: the system lifted over the common period is too large"]
+    elif not (realization.matrices or symbolic.no_linear_answer):
         yield "Stability", ["Give the spec a `dt`: a loop with dead time or digital blocks is judged as it is sampled."]
     if realization.matrices:
         title = "State space" if realization.form == Form.AUTO else f"State space, {realization.form} form"

@@ -10,8 +10,9 @@ from ..model.methods import ZOH, Family, Method, family_of
 from ..model.model import Model
 from ..model.network import Instance, Network
 from ..model.operators import order_too_high
-from ..model.signal_ids import SignalId, SignalKind, signal_ids
+from ..model.signal_ids import SignalId, SignalKind, derived, signal_ids
 from ..model.state_space import StateSpace
+from .cutting import Cut, cut
 from .dead_time import close_delays, differentiate_late
 from .forms.choice import FROM_RESIDUES
 from .forms.conditioning import FormContext
@@ -29,6 +30,7 @@ class Realization:
     subsystems: tuple[Subsystem, ...]
     outputs: tuple[SignalId, ...]
     warnings: tuple[Problem, ...]
+    cut: Cut | None = None  # of a diagram that is not linear and time-invariant
 
     @property
     def state_space(self) -> StateSpace | None:
@@ -38,7 +40,12 @@ class Realization:
 
     @property
     def is_approximate(self) -> bool:
-        """Tell whether dead time lies inside a continuous loop, so that a hold cannot be exact."""
+        """Tell whether a hold cannot be exact, for dead time in a loop or terms between continuous blocks."""
+        return self.has_delay_loop or bool(self.cut and self.cut.varying)
+
+    @property
+    def has_delay_loop(self) -> bool:
+        """Tell whether dead time lies inside a continuous loop that a hold discretizes."""
         return bool(self.subsystems[0].fed_back) and family_of(self.subsystems[0].method) is Family.HOLD
 
 
@@ -51,32 +58,51 @@ def realize(model: Model, form: Form | None = None) -> Realization:
         whole = Instance("", signal_ids(model.inputs), outputs, structure, model.method)
         subsystems = [_subsystem(whole, structure, result.system, realizer.context)]
     else:
-        result, main = _diagram(model, structure, form, realizer)
-        subsystems = [main, *(_digital(block, realizer) for block in structure.digital)]
+        ports = cut(model, structure)
+        result, main = _diagram(model, ports.network, form, realizer)
+        subsystems = [_with_slopes(main, ports), *(_digital(block, realizer) for block in ports.network.digital)]
     if sum(subsystem.system.order for subsystem in subsystems) > limits.ORDER:
         raise order_too_high(model.place())
-    return Realization(result.form, tuple(subsystems), outputs, tuple(dict.fromkeys(realizer.warnings)))
+    warnings = tuple(dict.fromkeys(realizer.warnings))
+    return Realization(result.form, tuple(subsystems), outputs, warnings, None if model.is_lti else ports)
+
+
+def _with_slopes(subsystem: Subsystem, ports: Cut) -> Subsystem:
+    excesses = (derived(signal, SignalKind.EXCESS) for signal in ports.excess)
+    ends = (signal for term in ports.network.terms if term.signal in ports.varying for signal in term.signals)
+    return replace(subsystem, sloped=ports.varying.union(excesses), ends=frozenset(ends))
 
 
 def exact_state_space(model: Model) -> StateSpace | None:
     """Realize the whole model with its own modes and no rounded roots, if it is one state space."""
-    structure, realizer = model.structure, Realizer(FormContext.of(model))
-    if isinstance(structure, LeafSystem):
-        return realizer.exact(structure)
-    if structure.digital:
+    if isinstance(model.structure, LeafSystem):
+        return Realizer(FormContext.of(model)).exact(model.structure)
+    subsystem = exact_subsystem(model, model.structure)
+    return subsystem.system if subsystem else None
+
+
+def exact_subsystem(model: Model, network: Network) -> Subsystem | None:
+    """Join a diagram with no rounded roots, if what lies between its terms is one state space."""
+    network, realizer = cut(model, network).network, Realizer(FormContext.of(model))
+    if network.digital:
         return None
-    subsystem = _joined(structure, None if structure.discrete else ZOH, realizer, exact=True)
+    subsystem = _joined(network, None if network.discrete else ZOH, realizer, exact=True)
     if subsystem.has_inner_delay:
         return None
-    if structure.declared.minimal:
-        return realizer.reduced(subsystem.system, model.place(), discrete=structure.discrete)
-    return subsystem.system
+    if network.declared.minimal:
+        return replace(subsystem, system=realizer.reduced(subsystem.system, model.place(), discrete=network.discrete))
+    return subsystem
 
 
 def _digital(block: Instance, realizer: Realizer) -> Subsystem:
+    if block.limit and family_of(block.method) is Family.MATCHED:
+        raise error(
+            block.system.declared.place, "matched cannot apply to a block with `limits`", "Use `zoh` or `tustin`."
+        )
+    realizer = realizer.at_period(block.period)
     leaf = block.system if isinstance(block.system, LeafSystem) else _as_leaf(block.system, realizer.context)
     system = realizer.in_form(leaf, leaf.declared.form, leaf.declared.place).system
-    return _subsystem(block, leaf, system, realizer.context)
+    return replace(_subsystem(block, leaf, system, realizer.context), period=block.period, limit=block.limit)
 
 
 def _as_leaf(network: Network, context: FormContext) -> LeafSystem:
@@ -133,4 +159,6 @@ def _joined(network: Network, method: Method | None, realizer: Realizer, *, exac
         return subsystem
     if method.family is Family.SUBSTITUTION and not parameters.keep_constants:
         return differentiate_late(subsystem)
-    return sort_ports(close_delays(subsystem, digital=bool(network.digital)), network.inputs, parameters)
+    return sort_ports(
+        close_delays(subsystem, digital=bool(network.digital or network.terms)), network.inputs, parameters
+    )

@@ -1,19 +1,24 @@
 """Initial conditions are met in one exact realization and then carried over, so that every form agrees."""
 
 import zlib
+from dataclasses import replace
 
 import numpy as np
 from flint import fmpq
 
 from ..algebra import matrices as mx
 from ..algebra.matrices import Matrix
-from ..algebra.scalars import ZERO, Scalar, SymbolicFraction, evaluate
+from ..algebra.scalars import ZERO, Scalar, SymbolicFraction, evaluate, is_zero
 from ..choices import Form
 from ..errors import Place, error
 from ..model.leaf import LeafSystem
 from ..model.model import GivenOutputs, GivenState, Model
+from ..model.network import Network
+from ..model.signal_ids import CONSTANT
 from ..model.state_space import StateSpace
-from .assembly import Realization, exact_state_space, realize
+from .assembly import Realization, exact_state_space, exact_subsystem, realize
+from .cutting import Cut
+from .subsystem import Port
 
 
 def initial_state(model: Model, realization: Realization) -> Matrix:
@@ -24,6 +29,8 @@ def initial_state(model: Model, realization: Realization) -> Matrix:
     source, declared = named_state_space(model, realization), model.structure.declared
     if isinstance(given, GivenState):
         state = _given_state(given, source)
+    elif realization.cut:
+        state = _from_outputs_of_cut(model, given, realization.cut)
     else:
         state = _from_outputs(given, source, discrete=model.discrete)
     if declared.is_state_space and declared.minimal:
@@ -50,6 +57,42 @@ def _whole(system: StateSpace | None, place: Place) -> StateSpace:
         cause = "a diagram with digital blocks or inner dead time has more to start from than states and outputs"
         raise error(place, cause, "Start it at rest, or with `initial: {steady: u}`.")
     return system
+
+
+def _from_outputs_of_cut(model: Model, initial: GivenOutputs, ports: Cut) -> Matrix:
+    """Meet initial outputs in a diagram with terms. Its constants count, and no term may reach a given value."""
+    assert isinstance(model.structure, Network)
+    subsystem = exact_subsystem(model, model.structure)
+    assert subsystem
+    system, p = subsystem.system, len(model.outputs)
+    C, D = system.C[:p].copy(), system.D[:p].copy()
+    rows, columns = [port.signal for port in subsystem.outputs], list(enumerate(subsystem.inputs))
+    # A limited block's output is its state.
+    for term in (term for term in ports.network.terms if term.signal in ports.projected):
+        for column in (column for column, port in columns if port == Port(term.signal)):
+            weights, row = D[:, [column]].copy(), [rows.index(term.signals[0])]
+            D[:, column] = ZERO
+            C, D = C + mx.multiply(weights, system.C[row]), D + mx.multiply(weights, system.D[row])
+    values = {}
+    for (i, order), value in initial.values.items():
+        markov = [
+            D[i],
+            *(
+                mx.multiply(C[[i]], block)[0]
+                for block in mx.krylov(system.A, system.B, min(max(order, 0), len(C[0]) + 3))
+            ),
+        ]
+        offsets = (markov[-1][column] for column, port in columns if port == Port(CONSTANT))
+        values[i, order] = value if model.discrete else value - sum(offsets, ZERO)
+        for column, port in columns:
+            if port.signal in ports.network.ports and not all(is_zero(gains[column]) for gains in markov):
+                name = model.outputs[i] + "'" * max(order, 0)
+                remedy = "Give only values that the states fix, such as a plant's output, or start from `steady`."
+                raise error(
+                    initial.place, f"{name} depends directly on a nonlinear term, so it cannot be given", remedy
+                )
+    outputs = StateSpace(system.A, system.B, C, D)
+    return _from_outputs(replace(initial, values=values), outputs, discrete=model.discrete)
 
 
 def _given_state(initial: GivenState, system: StateSpace) -> Matrix:

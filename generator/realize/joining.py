@@ -54,8 +54,8 @@ def join(
         accumulate(equations[-1], (((name, 0), value) for name, value in wire.terms.items()))
         owners.append(wire.signal)
 
-    inner = [name for instance in network.digital for name in instance.inputs]
-    inner += dict.fromkeys(port.signal for port in ports.values() if not is_zero(port.delay))
+    inner = network.arguments
+    inner += dict.fromkeys(p.signal for p in ports.values() if not is_zero(p.delay) and p.signal not in inner)
     unknowns = list(dict.fromkeys([*states, *owners]))
     try:
         system = elimination.state_space(equations, unknowns, list(ports), [*network.outputs, *inner], _state_name)

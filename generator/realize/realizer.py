@@ -38,6 +38,12 @@ class Realizer:
         self.context = context
         self.warnings: list[Problem] = []
 
+    def at_period(self, samples: int) -> "Realizer":
+        """Return a realizer for a block that runs at every so many samples. It adds to the same warnings."""
+        slower = Realizer(replace(self.context, dt=self.context.dt and self.context.dt * samples))
+        slower.warnings = self.warnings
+        return slower
+
     def exact(self, leaf: LeafSystem) -> StateSpace:
         """Realize a leaf with rational entries and its own modes, for decisions on rank and cancellation."""
         source = self._source(leaf)

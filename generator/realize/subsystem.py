@@ -39,6 +39,10 @@ class Subsystem:
     held: frozenset[SignalId] = frozenset()  # signals that stay constant between samples even under foh
     copies: Mapping[int, SignalId] = field(default_factory=dict)  # states that are, at each sample, read from a signal
     sections: Mapping[tuple[int, int], Sections] = field(default_factory=dict)  # of each entry, for `matched`
+    period: int = 1  # in samples, of a digital block
+    limit: SignalId | None = None  # the clipped output of a first-order block, from which it goes on
+    sloped: frozenset[SignalId] = frozenset()  # inputs that are linear over each step, by a slope of their own
+    ends: frozenset[SignalId] = frozenset()  # outputs that are also wanted just before the next sample
 
     @property
     def fed_back(self) -> set[SignalId]:

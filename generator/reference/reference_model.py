@@ -126,6 +126,11 @@ def _blocks(model: Model) -> tuple[TransferBlock, ...]:
     network, method = model.structure, model.method
     if isinstance(network, LeafSystem):
         return (TransferBlock(signal_ids(model.inputs), signal_ids(model.outputs), network.transfer, method),)
+    return network_blocks(network, method)
+
+
+def network_blocks(network: Network, method: Method | None) -> tuple[TransferBlock, ...]:
+    """Divide a diagram into blocks that exchange samples. Its terms are left open."""
     digital = (TransferBlock(b.inputs, b.outputs, b.system.transfer, b.method) for b in network.digital)
     if family_of(method) is not Family.SUBSTITUTION:
         return (TransferBlock(network.sources, network.sinks, network.transfer_to(network.sinks), method), *digital)

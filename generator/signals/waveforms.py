@@ -15,10 +15,11 @@ _MAX_SAMPLES = 10**12
 
 @dataclass(frozen=True, slots=True)
 class Source:
-    """A source is a unit step, impulse, ramp or sine that starts at t = 0. `frequency` is the sine's, in hertz."""
+    """A source is a step, impulse, ramp or sine that starts at t = 0. `frequency` is the sine's, in hertz."""
 
     kind: str
     frequency: float = 0.0
+    amplitude: float = 1.0
 
     def chunks(self, dt: float, duration: float, inputs: int = 1) -> Iterator[Chunk]:
         """Yield the signal on each of `inputs` channels, from 0 to `duration` inclusive."""
@@ -35,7 +36,7 @@ class Source:
                 f"Use a frequency below the Nyquist frequency, {0.5 / dt:g} Hz, or a smaller dt.",
             )
         times = (sample_times(start, stop, dt) for start, stop in spans(0, sample_count(duration, dt)))
-        return (Chunk(t, np.column_stack([self._values(t, dt)] * inputs)) for t in times)
+        return (Chunk(t, np.column_stack([self.amplitude * self._values(t, dt)] * inputs)) for t in times)
 
     def _values(self, t: Floats, dt: float) -> Floats:
         match self.kind:

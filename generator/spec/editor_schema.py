@@ -40,6 +40,7 @@ def _definitions() -> dict[str, Schema]:
         "tf": _any(_one_or_list(_one_or_list(_ref("entry"))), _ref("file")),
         "equations": _one_or_list({"type": "string"}),
         "ss": _mapping(keys.MATRICES),
+        "pid": _mapping(keys.PID),
         "blocks": _named(_any(_ref("tf"), _mapping(keys.BLOCK))),
         "signals": _named(_ref("expression")),
         "parameter": _any(_ref("expression"), _mapping(keys.PARAMETER)),

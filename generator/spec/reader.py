@@ -159,7 +159,9 @@ def _used_dts(outline: Outline) -> Iterator[Declaration]:
 def _text(outline: Outline) -> str:
     key = model_key(outline)
     if key == "blocks":
-        return "\n".join(render_entry(name, outline.fields[name]) for name in ("blocks", "signals"))
+        return "\n".join(
+            render_entry(name, outline.fields[name]) for name in ("blocks", "signals") if name in outline.fields
+        )
     return render(outline.fields[key])
 
 

@@ -11,6 +11,22 @@ FUNCTIONS = (
     *("sqrt", "exp", "log", "log10", "log2", "abs"),
     *("sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh"),
 )
+# These take several arguments, which are named here for messages.
+NONLINEAR_FUNCTIONS = {
+    "clip": ("v", "low", "high"),
+    "deadzone": ("v", "low", "high"),
+    "min": ("a", "b"),
+    "max": ("a", "b"),
+    "interp": ("v", "[x...]", "[y...]"),
+    "rate_limit": ("v", "falling", "rising"),
+    "backlash": ("v", "width"),
+    "relay": ("v", "h"),
+    "quantize": ("v", "q"),
+}
+DIGITAL_FUNCTIONS = ("rate_limit", "backlash", "relay", "quantize")
+OF_CONSTANTS = ("clip", "deadzone", "min", "max")  # those that may also stand where a constant does
+USE_A_DIAGRAM = "Equations are linear but for constants. Nonlinear terms stand in a diagram, under `signals`."
+UNBOUNDED = 10**300  # the value of `inf` as a bound
 
 
 @dataclass(frozen=True, slots=True)
@@ -106,4 +122,26 @@ class BlockCall:
     arguments: tuple["Expression", ...]
 
 
-Expression = Number | Constant | Variable | Name | Signal | Negation | Sum | Product | Power | Function | BlockCall
+@dataclass(frozen=True, slots=True)
+class NonlinearCall:
+    """This is a call of one of `NONLINEAR_FUNCTIONS`. The table of `interp` is written out: each x, then each y."""
+
+    place: Place
+    name: str
+    arguments: tuple["Expression", ...]
+
+
+Expression = (
+    Number
+    | Constant
+    | Variable
+    | Name
+    | Signal
+    | Negation
+    | Sum
+    | Product
+    | Power
+    | Function
+    | BlockCall
+    | NonlinearCall
+)

@@ -78,6 +78,13 @@ class Matrices:
 
 
 @dataclass(frozen=True)
+class Pid:
+    """This is a PID controller, with the values of those keys that are given, apart from its `limits`."""
+
+    settings: Mapping[str, Expression]
+
+
+@dataclass(frozen=True)
 class Assignment:
     """This defines signals. Several names stand for the outputs of one `BlockCall`; other calls have one output."""
 
@@ -109,12 +116,12 @@ class System:
     """A system is a model with its ports: a whole spec's, or a block's.
 
     `domain` is None for a model with neither s nor z in it, and for a diagram. `method` is None where none is
-    written. `delays` is empty, or has one entry per input. `dt` is set only on a discrete block that comes from a
-    spec with a sample time of its own, which has to equal the diagram's.
+    written. `delays` is empty, or has one entry per input. `dt` is a block's own sample time, which a used
+    diagram passes on to its digital parts. `limits` is empty, or has a block's lower and upper bound.
     """
 
     place: Place
-    body: TransferEntries | Equations | Matrices | Diagram
+    body: TransferEntries | Equations | Matrices | Diagram | Pid
     domain: Domain | None
     inputs: tuple[str, ...]
     outputs: tuple[str, ...]
@@ -123,6 +130,7 @@ class System:
     form: Form = Form.AUTO
     method: MethodChoice | None = None
     dt: Expression | None = None
+    limits: tuple[Expression, ...] = ()
 
 
 @dataclass(frozen=True)

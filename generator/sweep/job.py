@@ -17,6 +17,8 @@ from .tracking import UNTRACKED, ZERO, compile_tracker
 METRICS = ("final_value", "peak", "overshoot", "rise_time", "settling_time")
 LONGEST = 10**8  # samples for which a response is followed after the duration
 
+CompileLoop = Callable[[ModuleType], Callable[..., None]]
+
 
 class Host:
     """A host keeps a process's compiled models from chunk to chunk."""
@@ -26,16 +28,16 @@ class Host:
         self._models: dict[str, tuple[ModuleType, Callable[..., None]]] = {}
         self._lock = threading.Lock()
 
-    def load(self, text: str) -> tuple[ModuleType, Callable[..., None]]:
+    def load(self, text: str, compile_loop: CompileLoop) -> tuple[ModuleType, Callable[..., None]]:
         """Return the generated module and its tracking loop, which are built on the first request."""
         with self._lock:
             if text not in self._models:
-                self._models[text] = self._build(text)
+                self._models[text] = self._build(text, compile_loop)
             return self._models[text]
 
-    def _build(self, text: str) -> tuple[ModuleType, Callable[..., None]]:
+    def _build(self, text: str, compile_loop: CompileLoop) -> tuple[ModuleType, Callable[..., None]]:
         model = import_text(text, "swept")
-        return model, compile_tracker(model)
+        return model, compile_loop(model)
 
 
 @dataclass(frozen=True)
@@ -46,12 +48,16 @@ class Job:
     inputs: tuple[int, ...]
     outputs: tuple[int, ...]
     duration: float | None
+    amplitude: float = 1.0
+
+    def _loaded(self, host: Host) -> tuple[ModuleType, Callable[..., None]]:
+        return host.load(self.text, compile_tracker)
 
     def rejection(self, host: Host, values: Floats) -> tuple[int, str] | None:
         """Return the index of the first row of values that the model rejects and the reason, if there is one."""
-        model, _ = host.load(self.text)
+        model, _ = self._loaded(host)
         try:
-            _coefficients(model, values)
+            coefficients_of(model, values)
         except ValueError:
             for index, row in enumerate(values):
                 try:
@@ -71,15 +77,15 @@ class Job:
 
     def _measured(self, host: Host, values: Floats, dt: Floats) -> tuple[Floats, list[str]]:
         """Return the rows of results, and the model's reason for each step that it rejected."""
-        model, track = host.load(self.text)
-        c = _coefficients(model, values)
+        model, track = self._loaded(host)
+        c = coefficients_of(model, values)
         update, lags = model.recurrence(c)
         stable = are_stable(update, lags, model.TAP_LINES, len(model.INPUTS))
         c, dt = c[stable], dt[stable]
         last, limit = self._horizons(dt)
         metrics = np.full((len(values), len(self.inputs), len(self.outputs), len(METRICS)), np.nan)
         reasons = []
-        for index, u in enumerate(np.eye(len(model.INPUTS))[list(self.inputs)]):
+        for index, u in enumerate(self.amplitude * np.eye(len(model.INPUTS))[list(self.inputs)]):
             tracked = np.full((len(c), len(model.OUTPUTS)), UNTRACKED).view(np.recarray)
             cursor = np.zeros(1, np.int64)
             while cursor[0] < len(c):
@@ -113,5 +119,6 @@ class Job:
         return np.stack([final, peak, *relative], axis=-1)
 
 
-def _coefficients(model: ModuleType, values: Floats) -> Floats:
+def coefficients_of(model: ModuleType, values: Floats) -> Floats:
+    """Return a row of coefficients for each row of values."""
     return np.asarray(model.coefficient_sets(**dict(zip(model.TUNABLE, values.T, strict=True))))

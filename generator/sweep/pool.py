@@ -13,8 +13,7 @@ from typing import Any
 import numba
 
 from ..simulate.cached_modules import cached_caller, cached_module
-from .job import Host
-from .tracking import compile_tracker
+from .job import CompileLoop, Host
 
 Task = Callable[[Host], Any]
 
@@ -26,9 +25,9 @@ _GROWTH = 4
 class _CachingHost(Host):
     """This process has ltigen's cache, which a cluster's workers may lack."""
 
-    def _build(self, text: str) -> tuple[ModuleType, Callable[..., None]]:
+    def _build(self, text: str, compile_loop: CompileLoop) -> tuple[ModuleType, Callable[..., None]]:
         model = cached_module(text)
-        return model, cached_caller(compile_tracker(model), model)
+        return model, cached_caller(compile_loop(model), model)
 
 
 _HOST = _CachingHost()

@@ -2,10 +2,13 @@
 
 import hashlib
 from collections.abc import Iterator, Sequence
+from dataclasses import astuple
 from functools import partial
 
 import numpy as np
 
+from ..analysis.lifting import Rates
+from ..codegen.discrete_model import DiscreteModel
 from ..errors import Problem, error
 from ..pipeline import CompiledSpec
 from ..support.arrays import Floats
@@ -15,22 +18,48 @@ from .job import LONGEST, METRICS, Job
 from .notation import FLAG
 from .plan import Plan
 from .pool import Pool, Task
+from .simulated_job import SimulatedJob
 from .tunable import sample_times
 from .values import drop_roundoff
+
+
+def _job(discrete_model: DiscreteModel, linear: Job) -> Job:
+    """Return the job for a linear and time-invariant model, or else one that simulates the same steps."""
+    recurrence = discrete_model.recurrence
+    if (closure := recurrence.closure) is None:
+        return linear
+    rates = Rates.of(recurrence) if closure.is_linear else None
+    height, width = recurrence.nominal.update.shape
+    lines = zip(recurrence.lines, closure.line_periods, strict=True)
+    return SimulatedJob(
+        *astuple(linear),
+        rates=rates if rates and (rates.can_be_lifted or not rates.holds) else None,
+        shape=(height, width),
+        moving=tuple(state for state in range(recurrence.states) if state not in closure.counters.values()),
+        shortest=min(discrete_model.settling_samples, 2**20) + sum(line.length * period for line, period in lines),
+    )
 
 
 class Study:
     """A study applies a plan to a model. `inputs` and `outputs` choose channels by name; where empty, all are taken."""
 
     def __init__(
-        self, compiled: CompiledSpec, plan: Plan, inputs: Sequence[str], outputs: Sequence[str], duration: float | None
+        self,
+        compiled: CompiledSpec,
+        plan: Plan,
+        inputs: Sequence[str],
+        outputs: Sequence[str],
+        duration: float | None,
+        amplitude: float = 1.0,
     ) -> None:
         spec, system = compiled.spec, compiled.spec.system
         unknown = "names {}, which is not such a signal of the model"
         stepped = tuple(positions(inputs, system.inputs, "--from", unknown))
         measured = tuple(positions(outputs, system.outputs, "--to", unknown))
         self.plan, self._dt = plan, sample_times(spec)
-        self._job = Job(compiled.files[f"{spec.name}.py"], stepped, measured, duration)
+        self._job = _job(
+            compiled.discrete_model, Job(compiled.files[f"{spec.name}.py"], stepped, measured, duration, amplitude)
+        )
         channels = [f"{system.outputs[i]}/{system.inputs[j]}." for j in stepped for i in measured]
         prefixes = channels if len(channels) > 1 else [""]
         results = ["stable", *(prefix + metric for prefix in prefixes for metric in METRICS)]

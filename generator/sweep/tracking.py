@@ -1,7 +1,7 @@
 """Follow a step response in a compiled loop until it comes to rest, and keep only what the metrics need.
 
-It steps the distance from the equilibrium, with no input. That decays to zero, where the response itself would stall
-some roundings short of its final value.
+For a linear model it steps the distance from the equilibrium, with no input.
+That decays to zero, where the response itself would stall some roundings short of its final value.
 """
 
 from collections.abc import Callable
@@ -31,6 +31,7 @@ _RISE_START, _RISE_END, _BAND = 0.1, 0.9, 0.02  # of the final value
 _TIE = 1e-12  # A sample within rounding of a threshold has reached it.
 _AT_REST = 1e-9  # of each state's largest distance, and of each output's final value
 _NEGLIGIBLE = 1e-290  # Subnormal numbers are slow.
+_LONGEST_FOLLOWED = 2**25  # samples
 _STRETCH = 64  # the fewest samples between two tests for rest
 
 
@@ -71,6 +72,63 @@ def compile_tracker(model: ModuleType) -> Callable[..., None]:
             cursor[0] += 1
 
     return follow_all
+
+
+def compile_follower(model: ModuleType) -> Callable[..., None]:
+    """Return a function that fills one run's `tracked` for a model whose response is not linear in its state.
+
+    The step is simulated twice: first for ever longer, until its last half is at rest or repeats itself, and then for
+    the metrics. Those count from `baseline`, the outputs at rest. `moving` has the states that must come to rest.
+    """
+    step, output, initial_state, outputs = model.step, model.output, model.initial_state, len(model.OUTPUTS)
+    jit: Callable[[object], Callable[..., Any]] = numba.njit(nogil=True, error_model="numpy")
+    as_tuple, observe = jit((lambda y: y) if outputs > 1 else (lambda y: (y,))), jit(_observe)
+
+    @jit
+    def follow(
+        c: Floats, u: Floats, last: int, shortest: int, moving: Any, tracked: Any, baseline: Floats, cancelled: Floats
+    ) -> None:
+        x, no_input = initial_state(u, c), np.zeros(len(u))
+        for i, value in enumerate(as_tuple(output(initial_state(no_input, c), no_input, c))):
+            baseline[i] = value
+        low, high, mean, largest = np.zeros(outputs), np.zeros(outputs), np.zeros(outputs), np.zeros(outputs)
+        first, stop, is_done = 0, max(_STRETCH, shortest // 8), False
+        while not (is_done or cancelled[0]):
+            before, earlier_low, earlier_high = x[moving], low.copy(), high.copy()
+            low[:], high[:], mean[:] = np.inf, -np.inf, 0.0
+            for _ in range(first, stop):
+                y = as_tuple(step(x, u, c))
+                for i in range(outputs):
+                    change = y[i] - baseline[i]
+                    low[i], high[i], mean[i] = (
+                        min(low[i], change),
+                        max(high[i], change),
+                        mean[i] + change / (stop - first),
+                    )
+            if not np.isfinite(mean).all():
+                return
+            largest = np.maximum(largest, np.maximum(high, -low))
+            slack = _AT_REST * largest + 1e-3 * (high - low)
+            repeats = (np.abs(low - earlier_low) <= slack).all() and (np.abs(high - earlier_high) <= slack).all()
+            rests = (high - low <= _AT_REST * largest).all() and (
+                np.abs(x[moving] - before) <= _AT_REST * np.abs(before)
+            ).all()
+            is_done = (rests and first >= shortest) or (repeats and first >= 8 * shortest) or stop >= _LONGEST_FOLLOWED
+            first, stop = stop, 2 * stop
+        for i in range(outputs):
+            is_still = high[i] - low[i] <= _AT_REST * largest[i]
+            tracked[i].final = y[i] - baseline[i] if is_still else mean[i]
+            tracked[i].at_rest = is_still or high[i] - low[i] < _BAND * abs(mean[i])
+        x, peaks = initial_state(u, c), np.zeros(outputs)
+        for k in range(first):
+            y = as_tuple(step(x, u, c))
+            for i in range(outputs):
+                observe(tracked[i], y[i] - baseline[i] - tracked[i].final, k, last)
+                peaks[i] = max(peaks[i], abs(y[i])) if k <= last else peaks[i]
+        for i in range(outputs):
+            tracked[i].peak = peaks[i]
+
+    return follow
 
 
 def _observe(record: Any, error: float, k: int, last: int) -> None:

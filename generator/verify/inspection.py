@@ -9,8 +9,10 @@ from ..discrete.arithmetic.replay import accepts
 from ..errors import Problem, SpecError
 from ..simulate.native import NoCompiler
 from ..simulate.protocols import GeneratedFile
+from .checks import diagrams
 from .checks.equilibria import equilibrium_experiments
 from .comparison import Deviation, worst_deviation
+from .diagram_points import DiagramPoint, at_rest
 from .outcomes import Outcome
 from .parameter_points import ParameterPoint
 from .target_under_test import Fault, TargetUnderTest
@@ -20,6 +22,11 @@ _REGENERATE = "Run `ltigen generate`."
 _INACCURATE = (
     "Run `ltigen generate`. If the file is up to date, try `form: auto` or another `dt`, or set a `tolerance`."
 )
+_OF_A_DIAGRAM = {
+    "steady_state": diagrams.check_equilibria,
+    "initial_state": diagrams.check_start,
+    "step": diagrams.check_program,
+}
 _MOST_FAULTS = 3  # shown for one row, since one wrong number fails many checks
 
 
@@ -90,22 +97,30 @@ class Inspection:
                 raise Fault("coefficients", "accepts values at which the model is singular")
             return None
         try:
-            return replace(nominal, point=point, c=(c,)) if point.experiments else None
+            return replace(nominal, point=point, c=(c,)) if point.responses else None
         except SpecError as caught:
             found.omissions.append(f"the response{point.where}, since {caught.problems[0].cause}.")
             return None
 
     def _compare(self, tested: TargetUnderTest, found: _Findings) -> None:
         point, simulators = tested.point, self.target.simulators(tested)
-        cases = list(point.experiments.responses)
-        with self._blaming("steady_state", point, found):
-            cases += equilibrium_experiments(simulators["step"], tested)
+        cases = list(point.responses)
+        if isinstance(point, DiagramPoint):
+            for name, check in _OF_A_DIAGRAM.items():
+                with self._blaming(name, point, found):
+                    check(simulators["step"], tested)
+            simulators = {function: at_rest(simulator, point) for function, simulator in simulators.items()}
+        else:
+            with self._blaming("steady_state", point, found):
+                cases += equilibrium_experiments(simulators["step"], tested)
         for function, simulator in simulators.items():
             with self._blaming(function, point, found):
                 found.deviations.append((function, worst_deviation(simulator, cases, point.model.outputs), point))
 
     def _check(self, checks: dict[str, FileCheck[GeneratedFile]], tested: TargetUnderTest, found: _Findings) -> None:
         for name, check in checks.items():
+            if isinstance(tested.point, DiagramPoint) and check in self.target.linear_only:
+                continue
             with self._blaming(name, tested.point, found):
                 check(tested)
 

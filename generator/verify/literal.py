@@ -21,6 +21,7 @@ from ..spec.types import (
     Entry,
     Equations,
     Matrices,
+    Pid,
     Spec,
     System,
     TransferEntries,
@@ -70,6 +71,8 @@ class _Reader:
                 gains = _solved(rows, body.unknowns, system)
             case Diagram():
                 gains = self._diagram(body, system)
+            case Pid():
+                gains = self._pid(body)
             case _:
                 assert_never(body)
         for j, delay in enumerate(system.delays):
@@ -120,6 +123,12 @@ class _Reader:
                 return self.s if node.name == "s" else self.z
             case syntax.Name():
                 return self.parameters[node.name]
+            case syntax.NonlinearCall():
+                value, *others = (self.number(argument).real.mid() for argument in node.arguments)
+                if node.name in ("min", "max"):
+                    return acb((min if node.name == "min" else max)(value, others[0]))
+                clipped = min(max(value, others[0]), others[1])
+                return acb(clipped if node.name == "clip" else value - clipped)
         assert isinstance(node, syntax.Function)
         argument = self.number(node.argument)
         if node.name in ("log10", "log2"):
@@ -141,6 +150,13 @@ class _Reader:
             return acb(num) / den
         return self.number(entry)
 
+    def _pid(self, body: Pid) -> acb_mat:
+        """Give the gains from r and y. The error alone is r with both weights at 1, which is minus the gain from y."""
+        given = {"b": acb(1)} | {key: self.number(value) for key, value in body.settings.items()}
+        kp, ki, kd, lag, b, c = (given.get(key, acb(0)) for key in ("kp", "ki", "kd", "filter", "b", "c"))
+        integral, derivative = ki / self.s, kd * self.s / (lag * self.s + 1)
+        return acb_mat([[b * kp + integral + c * derivative, -kp - integral - derivative]])
+
     def _diagram(self, body: Diagram, system: System) -> acb_mat:
         blocks = {name: self.gains(block).tolist() for name, block in body.blocks.items()}
 
@@ -148,7 +164,8 @@ class _Reader:
             if not isinstance(node, syntax.BlockCall):
                 return [self.linear(node, call=lambda inner: outputs(inner)[0])]
             arguments = [outputs(argument)[0] for argument in node.arguments]
-            return [_weighted(row, arguments) for row in blocks[node.name]]
+            rows = blocks[node.name]
+            return [_weighted(row if len(row) == len(arguments) else [-row[1]], arguments) for row in rows]
 
         rows, names = list[Linear](), [name for assignment in body.signals for name in assignment.names]
         for assignment in body.signals:

@@ -1,13 +1,14 @@
 """Choose the parameter values at which a model is tested, and compute its analytic responses there."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from flint import fmpq
 
 from ..algebra.scalars import nearest_float
+from ..analysis.horizon import longest_lag
 from ..codegen.discrete_model import DiscreteModel
 from ..errors import SingularError, SpecError
 from ..model.evaluation import evaluate
@@ -16,8 +17,8 @@ from ..model.parameter_values import ParameterValues
 from ..pipeline import reference_of
 from ..reference.reference_model import ReferenceModel
 from ..spec.types import Diagram, Spec
-from ..support.arrays import Floats
-from .experiments import Experiments, experiments
+from ..support.arrays import Floats, Integers
+from .experiments import Experiment, Experiments, experiments
 from .latin_hypercube import Bounds, bound_points, latin_hypercube
 
 _POINTS = 6
@@ -55,6 +56,25 @@ class ParameterPoint:
         """Take the model's transfer functions at these values."""
         return reference_of(self.spec, self.model)
 
+    @property
+    def lag(self) -> int:
+        """Count the samples of dead time on the longest way through the model."""
+        return longest_lag(self.reference)
+
+    @property
+    def length(self) -> int:
+        """Count the samples after which the response is known to stay in range."""
+        return self.experiments.table.length
+
+    def peaks(self, samples: Integers) -> Floats:
+        """Give each output's scale at these samples."""
+        return self.experiments.table.peak(np.minimum(samples, self.length - 1))
+
+    @property
+    def responses(self) -> tuple[Experiment, ...]:
+        """Return the experiments that need no equilibrium."""
+        return self.experiments.responses
+
     @cached_property
     def is_valid(self) -> bool:
         """Tell whether the spec could have these values as its own."""
@@ -79,15 +99,15 @@ class ParameterPoint:
     @property
     def samples(self) -> int:
         """Count the samples of the longest experiment."""
-        return max(int(experiment.signal.samples[-1]) + 1 for experiment in self.experiments.responses)
+        return max(int(experiment.signal.samples[-1]) + 1 for experiment in self.responses)
 
 
 def tuned_points(nominal: ParameterPoint) -> list[ParameterPoint]:
     """Spread seeded points over the ranges, and add each `min` and `max`."""
     ranges = _ranges(nominal)
-    peaks = nominal.experiments.table.peak(np.zeros(1, int))[0]
+    peaks = nominal.peaks(np.zeros(1, int))[0]
     chosen = (*latin_hypercube(ranges, _POINTS), *bound_points(ranges))
-    return [ParameterPoint(nominal.spec, nominal.discrete_model, exact, peaks) for exact in chosen]
+    return [replace(nominal, exact=exact, usual_peaks=peaks) for exact in chosen]
 
 
 def forbidden_values(nominal: ParameterPoint) -> list[dict[str, float]]:

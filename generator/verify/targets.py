@@ -33,6 +33,7 @@ class Target(Generic[File]):
     at_one: dict[str, FileCheck[File]]
     at_all: dict[str, FileCheck[File]]
     across: Mapping[str, Callable[[Sequence[TargetUnderTest[File]], TargetUnderTest[File]], None]]
+    linear_only: tuple[FileCheck[File], ...]  # the checks that need a linear and time-invariant model
 
 
 def _numba_simulators(tested: NumbaUnderTest) -> dict[str, Simulator]:
@@ -74,6 +75,12 @@ TARGETS: dict[str, Target[Any]] = {
         },
         at_all={**_OF_THE_STATES, "recurrence": discrete_matrices.check_recurrence},
         across={"coefficients": tuning.check_coefficients, "sweep": tuning.check_sweep},
+        linear_only=(
+            *_OF_THE_STATES.values(),
+            continuous_matrices.check_constants,
+            discrete_matrices.check_matrices,
+            discrete_matrices.check_recurrence,
+        ),
     ),
     "c": Target[native.Native](
         ".c",
@@ -84,5 +91,6 @@ TARGETS: dict[str, Target[Any]] = {
         at_one={"init": c_state.check_reuse},
         at_all={**_OF_THE_STATES},
         across={"tune": tuning.check_coefficients},
+        linear_only=(*_OF_THE_STATES.values(),),
     ),
 }

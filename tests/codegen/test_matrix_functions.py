@@ -22,7 +22,7 @@ extern const function exported[];
 const function exported[] = {
     (function)snap, (function)significant, (function)matrix_expm1, (function)matrix_solve,
     (function)matrix_equilibrium, (function)matrix_charpoly, (function)earlier, (function)multiply,
-    (function)tap_sum, (function)all_finite,
+    (function)tap_sum, (function)clip, (function)minimum, (function)maximum, (function)all_finite,
 };
 """
 

@@ -62,7 +62,8 @@ def test_long_filters_verify_in_both_targets(project, command):
     taps = [1 / (k + 1) for k in range(600)]
     project(
         taps=f"tf: {{num: {taps}, den: [1, -0.5], variable: z^-1}}\ndt: 1\ntargets: [numba, c]\n",
-        comb="parameters: {g: {value: 0.5, min: -0.9, max: 0.9}}\ntunable: [g]\ntf: 1/(1 - g*z^-600)\ndt: 1\ntargets: [c]\n",
+        comb="parameters: {g: {value: 0.5, min: -0.9, max: 0.9}}\ntunable: [g]\n"
+        "tf: 1/(1 - g*z^-600)\ndt: 1\ntargets: [c]\n",
     )
     command("generate")
     result = command("verify", "--strict")

@@ -3,7 +3,7 @@
 import functools
 import textwrap
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from .. import ir
 from ..amalgamation import Definition, closure
@@ -19,8 +19,10 @@ from .c_runtime import prototype, runtime_definitions
 
 # What the functions that hold a user's names use besides them.
 _OWN_NAMES = {"state", "c", "i", "u0", "dx", "values", "sums", "fabs", "earlier", "all_finite", "multiply", "tap_sum"}
+_OWN_NAMES |= {"z", "floor", "pow", "clip", "minimum", "maximum", "settle", "whole_spans", "whole_weights"}
 _OWN_NAMES |= {f"{product}_{table}" for product in ("update", "realization") for table in ("spans", "weights")}
 _LEGEND = "/* The coefficient aI_J is entry (I, J) of Ad - I, and b, c and d are those of Bd, Cd and Dd. */"
+_TERM_LEGEND = "/* The coefficients kI_J are those that tuning changes. */"
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,9 @@ def _unit(discrete: DiscreteModel, api: Interface) -> _Unit:
 
     step = text.function(api.signature("step", u), sampled.body(program.step, u))
     functions = [
-        f"{_LEGEND}\n{step}" if ir.used(program.step, ir.Role.COEFFICIENT) else step,
+        f"{_TERM_LEGEND if program.has_terms else _LEGEND}\n{step}"
+        if ir.used(program.step, ir.Role.COEFFICIENT)
+        else step,
         text.function(api.signature("output", u), sampled.body(program.output, u)),
     ]
     if discrete.has_derivative:
@@ -61,21 +65,28 @@ def _unit(discrete: DiscreteModel, api: Interface) -> _Unit:
             text.function(signature, continuous.body(program.derivative, u) + ([] if program.order else ["(void)dx;"])),
             text.function(api.signature("continuous_output", u), continuous.body(program.continuous_output, u)),
         ]
-    restart = [*sampled.body(program.start, "u0"), *each(states, "state->x[i] = 0.0;", program.states)]
+    # A start has no code to return, so one that finds no equilibrium leaves a state of NaN.
+    start = tuple(replace(each, code=0) if isinstance(each, ir.Reset) else each for each in program.start)
+    restart = [*sampled.body(start, "u0"), *each(states, "state->x[i] = 0.0;", program.states)]
     steady_state = [*sampled.body(program.steady_state, u), "return 0;"]
     functions += [
         text.function(f"void {api.restart}({name}_state *state, {api.parameter('u0')})", restart),
         text.function(f"int {name}_steady_state({name}_state *state, {api.parameter(u)})", steady_state),
     ]
+    if program.residual:
+        body = sampled.statements(program.residual)
+        body = ["(void)z, (void)c;", *body]
+        functions.append(text.function("static void residual(const double *z, double *dx, const double *c)", body))
     tuner = CPrinter(
         {ir.Variable(ir.Role.PARAMETER, i): f"parameters->{member}" for i, member in enumerate(api.members)}
     )
     if program.tuning:
         functions += _tuning_functions(program, program.tuning, api, tuner)
 
+    continuous_output = program.continuous_output if discrete.has_derivative else ()
     calls = sampled.calls | continuous.calls | tuner.calls
-    machinery = closure([*_sizes(program.tuning), *runtime_definitions()], calls)
-    pieces = [*_tables([*program.step, *(program.continuous_output if discrete.has_derivative else ())]), *functions]
+    machinery = closure([*_sizes(program.tuning), *_search_sizes(program), *runtime_definitions()], calls)
+    pieces = [*_tables([*program.step, *continuous_output, *program.residual]), *functions]
     if machinery:
         declared = "\n".join(prototype(definition) for definition in machinery if definition.defines & calls)
         pieces = [declared, *pieces, "/* The rest is machinery. */", *(definition.text for definition in machinery)]
@@ -144,3 +155,10 @@ def _sizes(tuning: ir.TuningRoutine | None) -> Iterator[Definition]:
     constants = ", ".join(f"{name} = {size}" for name, size in sizes.items())
     comment = "/* The matrix functions size their arrays by these. */"
     yield Definition(f"{comment}\nenum {{ {constants} }};", frozenset(sizes), frozenset())
+
+
+def _search_sizes(program: ir.Program) -> Iterator[Definition]:
+    unknowns = program.states + len(program.lines)
+    constants = f"enum {{ SEARCHED = {unknowns}, GUESSED = {unknowns + program.inputs + 1} }};"
+    comment = "/* A search for an equilibrium has so many unknowns, and so many numbers in its guess. */"
+    yield Definition(f"{comment}\n{constants}", frozenset(["SEARCHED", "GUESSED"]), frozenset())

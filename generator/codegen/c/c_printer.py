@@ -25,10 +25,7 @@ class CPrinter(Printer):
     def body(self, routine: ir.Routine, u: str) -> list[str]:
         """Print a whole routine, whose inputs are the argument `u`. They are read first, since `y` may be `u`."""
         program, nodes, inputs = self.program, list(ir.walk(routine)), ir.used(routine, Role.INPUT)
-        arrays = {node.array for node in nodes if isinstance(node, ir.Element)}
-        reads_c = Array.COEFFICIENTS in arrays or any(
-            isinstance(node, ir.Product | ir.TapSum) and node.weights.varies.any() for node in nodes
-        )
+        arrays, reads_c = {node.array for node in nodes if isinstance(node, ir.Element)}, _reads_coefficients(routine)
         has_state = reads_c or Array.STATE in arrays or any(map(_touches_state, nodes))
         lines = [f"(void){name};" for name, is_used in (("state", has_state), (u, inputs)) if not is_used]
         lines += [f"const {self.real} *c = state->c;"] if reads_c else []
@@ -80,6 +77,10 @@ class CPrinter(Printer):
                 return [*lines, f"{head} = {head} < {last} ? {head} + 1 : 0;"] if last else lines
             case ir.Reset():
                 return self._reset(statement)
+            case ir.Settle(guess):
+                values = ((i, self.expression(value)) for i, value in enumerate(guess))
+                lines = [f"double z[{len(guess)}] = {{0}};", *(f"z[{i}] = {v};" for i, v in values if v != "0.0")]
+                return [*lines, self._called("settle", "z", "state->c" if self.program.tuning else "0") + ";"]
             case ir.Check(value, relation, code):
                 printed = self.expression(value)
                 conditions = {"finite": f"isfinite({printed})", "!=": f"({self.call('abs', [printed])} > 0)"}
@@ -134,6 +135,15 @@ class CPrinter(Printer):
         for index, line in enumerate(self.program.lines):
             lines += [*each(line.length, f"state->line{index}[i] = values[{n + index}];"), f"state->head{index} = 0;"]
         return lines
+
+
+def _reads_coefficients(routine: ir.Routine) -> bool:
+    """Tell whether a routine reads `c`."""
+    return any(
+        node.array is Array.COEFFICIENTS if isinstance(node, ir.Element) else node.weights.varies.any()
+        for node in ir.walk(routine)
+        if isinstance(node, ir.Element | ir.Product | ir.TapSum)
+    )
 
 
 def each(stop: int, statement: str, first: int = 0) -> list[str]:

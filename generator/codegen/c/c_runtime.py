@@ -9,7 +9,7 @@ from importlib.resources import files
 
 from ..amalgamation import Definition
 
-_FILES = ("statement_helpers.c", "matrix_functions.c")
+_FILES = ("statement_helpers.c", "matrix_functions.c", "equilibrium_search.c")
 _COMMENT = re.compile(r"/\*.*?\*/\n?", re.DOTALL)
 _DEFINED = re.compile(r"^static \w+ (\w+)\(|^struct (\w+) \{|\b([A-Z_]+) =", re.MULTILINE)
 

@@ -30,7 +30,7 @@ class Kernel(Enum):
 
 @dataclass(frozen=True)
 class InputColumn:
-    """This column of `update` is an input, `lag` samples ago."""
+    """This column of `update` is an input, `lag` samples ago. The constant is input -1."""
 
     index: int
     input: int
@@ -58,7 +58,9 @@ Plan = BlockPlan | ConvolutionPlan
 
 def plan_blocks(program: Program) -> Plan | None:
     """Plan the blocks, or return None where stepping is the better way or the only one."""
-    if convolution := _convolution(program):
+    if program.has_terms:
+        return None
+    if not program.closure and (convolution := _convolution(program)):
         return convolution
     columns = _input_columns(program)
     if not program.states or not 0 < len(columns) <= _MOST_COLUMNS:
@@ -93,12 +95,15 @@ def _convolution(program: Program) -> ConvolutionPlan | None:
 
 def _input_columns(program: Program) -> tuple[InputColumn, ...]:
     """List the input columns, or none if a delay line holds another signal, which is not known in advance."""
-    delayed = [line.source for line in program.lines if line.source is not None]
+    delayed = [line.source for line in program.lines if line.source is not None and line.source < program.inputs]
     if len(delayed) < len(program.lines):
         return ()
     sources: list[tuple[int, int | Element]] = [(j, 0) for j in range(program.inputs)]
-    sources += [(delayed[tap.line], tap.lag) for tap in program.taps]
-    return tuple(InputColumn(column, *sources[column - program.states]) for column in program.driving_columns)
+    constant = [program.states + program.inputs] if program.closure else []
+    sources += [(-1, 0)] * len(constant) + [(delayed[tap.line], tap.lag) for tap in program.taps]
+    return tuple(
+        InputColumn(column, *sources[column - program.states]) for column in (*program.driving_columns, *constant)
+    )
 
 
 def _unrolled(program: Program, columns: tuple[InputColumn, ...]) -> BlockPlan | None:

@@ -12,7 +12,7 @@ from ..ir import Program
 from . import python_constants as constants
 from . import python_text as text
 from .block_plan import BlockPlan, Plan, plan_blocks
-from .python_functions import model_functions, tuning_functions
+from .python_functions import model_functions, residual_function, tuning_functions
 from .python_runtime import joined, names_in, runtime_definitions
 
 _DIGITS = 16
@@ -73,10 +73,15 @@ def _module(discrete: DiscreteModel) -> _Module:
     own = list(model_functions(discrete))
     tuning, tables = tuning_functions(discrete, program.tuning) if program.tuning else ([], [])
     public = runtime_definitions(["tunable_api" if program.tuning else "fixed_api"], flags)
+    public = [each for each in public if not (program.has_terms and "recurrence" in each.defines)]
     printed = [Definition("\n".join(each.lines), frozenset([each.name]), frozenset()) for each in (*own, *tuning)]
     functions = joined([*printed[: len(own)], *public, *printed[len(own) :]])
 
-    frozen = [*("ABCD" if program.realization else ""), "Ad", "Bd", "Cd", "Dd", "_UPDATE"]
+    frozen = [
+        *("ABCD" if program.realization else ""),
+        *(() if program.has_terms else ("Ad", "Bd", "Cd", "Dd")),
+        "_UPDATE",
+    ]
     frozen += ["_NOMINAL"] if program.tuning else []
     finish = [f"{name} = _constant({name})" for name in frozen]
     finish += [f"{each.name} = {each.decorator}({each.name})" for each in (*own, *tuning)]
@@ -86,6 +91,7 @@ def _module(discrete: DiscreteModel) -> _Module:
         *constants.private_facts(program, plan),
         *runtime_definitions(["jit", "rehearsal", "scratch_space"], flags),
         *constants.tuple_makers(program, plan),
+        *residual_function(discrete),
         *runtime_definitions(_runtime_modules(program, plan), flags),
     ]
     needed = closure(available, {"cache_key", *names_in(functions), *names_in("\n".join(finish))})
@@ -111,7 +117,7 @@ def _module(discrete: DiscreteModel) -> _Module:
 def _runtime_modules(program: Program, plan: Plan | None) -> Iterator[str]:
     """List the modules that follow the decorators. Where two define the same names, this chooses one."""
     yield from ("argument_checks", "one_input" if program.inputs == 1 else "several_inputs")
-    yield from ("statement_helpers", "signal_loop")
+    yield from ("statement_helpers", "equilibrium_search", "signal_loop")
     if plan:
         yield from ("processor", "emitter", "block_table" if isinstance(plan, BlockPlan) else "vector_convolution")
         yield plan.kernel.value

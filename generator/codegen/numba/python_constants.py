@@ -9,6 +9,7 @@ from ..discrete_model import DiscreteModel, Quantity
 from . import python_text as text
 from .block_plan import LANES, BlockPlan, ConvolutionPlan, Kernel, Plan
 
+_MOST_IN_REGISTERS = 24  # states
 _CACHEABLE_ENTRIES = 125_000  # numba embeds a constant array of up to a megabyte, and cannot cache a larger one
 
 
@@ -22,6 +23,7 @@ def public_facts(discrete: DiscreteModel) -> list[str]:
     ]
     if program.tuning:
         lines += text.tuple_of("TUNABLE = ", [text.string(name) for name in program.tuning.names])
+    if program.tuning and not program.has_terms:
         lines += ["# The delay line that each tap reads; see `recurrence`."]
         lines += text.tuple_of("TAP_LINES = ", text.integers([tap.line for tap in program.taps], 0))
     return [*lines, f"STATE_SIZE = {program.size}", f"FEEDTHROUGH = {discrete.recurrence.feedthrough}"]
@@ -30,11 +32,22 @@ def public_facts(discrete: DiscreteModel) -> list[str]:
 def matrices(discrete: DiscreteModel) -> list[str]:
     """Print the realization and the recurrence, with their equations."""
     program, nominal, lines = discrete.program, discrete.recurrence.nominal, []
+    if program.has_terms:
+        comment = (
+            "# _UPDATE takes [x; u; 1; the terms' values; taps] to [x[k+1] - x[k]; y; the terms' arguments; lines]."
+        )
+        return [comment, *text.matrix("_UPDATE", program.update.values)]
     if nominal.realization:
+        A, B, C, D = nominal.realization
+        own = len(discrete.columns)  # Any others are the constant's.
         equations = ": x' = A x + B u, y = C x + D u" if discrete.has_derivative else ", before any discretization"
-        named = zip("ABCD", nominal.realization, strict=True)
+        named = zip("ABCD", (A, B[:, :own], C, D[:, :own]), strict=True)
         lines += [f"# The realization{equations}.", *(line for pair in named for line in text.matrix(*pair)), ""]
     n, columns = program.states, program.driving_columns
+    if program.closure:
+        lines += [
+            "# A to Dd are the linear part. The constant terms have the column of _UPDATE that follows the inputs."
+        ]
     if program.lines:
         drives = [f"({name}, 0)" for j, name in enumerate(_names(discrete.inputs)) if n + j in columns]
         for line, taps in groupby(zip(program.taps, nominal.lags, strict=True), lambda pair: pair[0].line):
@@ -80,8 +93,14 @@ def flags(program: ir.Program, plan: Plan | None) -> dict[str, bool]:
         "_HAS_CONVOLUTION": isinstance(plan, ConvolutionPlan),
         "_HAS_TUNABLE_LAGS": any(isinstance(tap.lag, ir.Element) for tap in program.taps),
         "_STARTS_FROM_INPUT": starts_from_input,
-        "_HAS_FIXED_START": not (starts_from_input or program.tuning or program.lines),
+        "_HAS_FIXED_START": not (starts_from_input or program.tuning or program.lines or len(program.start) > 1),
+        "_HAS_CONSTANT": bool(program.closure),
+        "_STEPS_ON_STACK": _steps_on_stack(program),
     }
+
+
+def _steps_on_stack(program: ir.Program) -> bool:
+    return program.has_terms and not program.lines and 0 < program.states <= _MOST_IN_REGISTERS
 
 
 def private_facts(program: ir.Program, plan: Plan | None) -> Iterator[Definition]:
@@ -89,8 +108,12 @@ def private_facts(program: ir.Program, plan: Plan | None) -> Iterator[Definition
     n, m, p = program.states, program.inputs, program.outputs
     yield _fact("_N, _M, _P", f"{n}, {m}, {p}  # states, inputs and outputs")
     yield _fact("_ORDER", program.order)
+    yield _fact("_UNKNOWNS", n + len(program.lines))
     yield _fact("_CACHEABLE", _largest_array(program, plan) <= _CACHEABLE_ENTRIES)
-    yield _fact("_RUN_ALLOCATES", bool(plan and (program.tuning or plan.kernel is not Kernel.VECTOR)))
+    yield _fact(
+        "_RUN_ALLOCATES",
+        bool(_steps_on_stack(program) or (plan and (program.tuning or plan.kernel is not Kernel.VECTOR))),
+    )
     yield _fact("_RUNS_IN_PLACE", m == p and not program.lines)
     lines = [
         (program.head(i), program.line_start(i), each.length, each.source or 0) for i, each in enumerate(program.lines)
@@ -117,14 +140,20 @@ def private_facts(program: ir.Program, plan: Plan | None) -> Iterator[Definition
         )
         yield _tuple("_KEYWORDS", map(text.string, text.argument_names(program.tuning.names)))
         yield _tuple("_DEFAULTS", map(text.number, program.tuning.defaults))
-    looped = [node.weights for node in (*program.step, *program.continuous_output) if isinstance(node, ir.Product)]
-    yield _fact("_SCRATCH_SIZE", max((max(weights.values.shape) for weights in looped), default=0))
+    looped = [node.weights for node in program.looped_products]
+    yield _fact(
+        "_SCRATCH_SIZE", max([program.size * _steps_on_stack(program), *(max(each.values.shape) for each in looped)])
+    )
     for weights in looped:
         yield _array(f"_{weights.name.upper()}_SPANS", [str(span) for span in weights.nonzero_spans])
     for line, tap_lags in {node.line: node.lags for node in program.step if isinstance(node, ir.TapSum)}.items():
         yield _array(f"_LAGS{line}", text.integers(tap_lags, 1))
-    yield _fact("_UPDATE_COLUMNS", "_UPDATE.T.ravel()")
-    yield _fact("_REALIZATION_COLUMNS", "np.block([[A, B], [C, D]]).T.ravel()")
+    for name in ("_UPDATE_COLUMNS", "_WHOLE_COLUMNS"):
+        yield _fact(name, "_UPDATE.T.ravel()")
+    if program.realization and program.closure:
+        yield _array("_REALIZATION_COLUMNS", [text.number(value) for value in program.realization.values.T.flat])
+    else:
+        yield _fact("_REALIZATION_COLUMNS", "np.block([[A, B], [C, D]]).T.ravel()")
 
 
 def tuple_makers(program: ir.Program, plan: Plan | None) -> Iterator[Definition]:

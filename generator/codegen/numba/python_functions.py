@@ -4,10 +4,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from .. import ir
+from ..amalgamation import Definition
 from ..discrete_model import DiscreteModel
 from ..identifiers import choose_names
 from . import python_text as text
 from .python_printer import PythonPrinter, is_safe
+from .python_runtime import names_in
 from .python_tuning import TuningCode
 
 _AMBIGUOUS = {"l", "I", "O"}  # Linters object to these names, but they are the user's.
@@ -38,7 +40,9 @@ def model_functions(discrete: DiscreteModel) -> Iterator[PrintedFunction]:
     is_looped = any(isinstance(statement, ir.Product) for statement in program.step)
     hot = "_compiled(allocates=False)" if is_looped else "_compiled(inline=True, allocates=False)"
     says = ["Return y[k], and advance x in place to x[k+1].", *_legend(program.step, "Ad - I", "Bd, Cd and Dd")]
-    if len(says) > 1 and program.lines:
+    if len(says) > 1 and program.has_terms:
+        says[1] = "The coefficient kI_J is entry (I, J) of _UPDATE."
+    elif len(says) > 1 and program.lines:
         says.append("Row I of e gives what enters delay line I, and lagI is the lag of tap I.")
     body = printer.body(program.step, "_inputs(u)")
     yield function("step", "x, u", says, ["_check_state(x)", "_check_writable(x)"], body, hot)
@@ -57,13 +61,23 @@ def model_functions(discrete: DiscreteModel) -> Iterator[PrintedFunction]:
 
     if discrete.has_derivative:
         printer = PythonPrinter(choose_names(discrete, is_safe, continuous=True), program)
-        checks = ["_check_continuous_state(x)"]
-        says = ["Return A x + B u, for an ODE solver.", *_legend(program.derivative, "A", "B, C and D")]
+        checks, offset = ["_check_continuous_state(x)"], " and the constant terms" if program.closure else ""
+        says = [f"Return A x + B u{offset}, for an ODE solver.", *_legend(program.derivative, "A", "B, C and D")]
         body = [f"dx = np.empty({program.order})", *printer.body(program.derivative, "_inputs(u)"), "return dx"]
         yield function("derivative", "x, u", says, checks, body, "_compiled()")
-        says = ["Return C x + D u, for a state that an ODE solver found."]
+        says = [f"Return C x + D u{offset}, for a state that an ODE solver found."]
         body = printer.body(program.continuous_output, "_inputs(u)")
         yield function("continuous_output", "x, u", says, checks, body, "_compiled()")
+
+
+def residual_function(discrete: DiscreteModel) -> list[Definition]:
+    """Print the function whose zeros are the equilibria, as a part of the machinery."""
+    program = discrete.program
+    body = PythonPrinter(choose_names(discrete, is_safe), program).statements(program.residual)
+    says = ["Set dx to the change over one step, for z = [states; lines; inputs; whether limits are ignored]."]
+    lines = _function("_residual", [f"def _residual(z, dx{', c' if program.tuning else ''}):"], says, body, "").lines
+    source = "\n".join(["@_compiled()", *lines])
+    return [Definition(source, frozenset(["_residual"]), names_in(source))] if body else []
 
 
 def tuning_functions(discrete: DiscreteModel, tuning: ir.TuningRoutine) -> tuple[list[PrintedFunction], list[str]]:

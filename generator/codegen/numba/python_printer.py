@@ -13,9 +13,10 @@ from . import python_text as text
 _FUNCTIONS = {
     **{"abs": "abs", "pow": "np.power", "max": "max", "snap": "_snap", "significant": "_significant"},
     **{"asin": "np.arcsin", "acos": "np.arccos", "atan": "np.arctan"},
+    **{"clip": "_clip", "minimum": "_minimum", "maximum": "_maximum"},
 }
 # What the generated functions use besides the user's names, and the three letters that linters take for digits.
-_RESERVED = {"x", "c", "u0", "i", "dx", "values", "sums", "STATE_SIZE", "l", "I", "O"}
+_RESERVED = {"x", "z", "c", "u0", "i", "dx", "values", "sums", "STATE_SIZE", "l", "I", "O"}
 _RESERVED |= {"np", "abs", "int", "len", "max", "range", "ValueError"}
 _LOADS_IN_A_LINE = 3
 
@@ -116,6 +117,13 @@ class PythonPrinter(Printer):
                 return [*lines, move] if last else lines
             case ir.Reset():
                 return self._reset(statement)
+            case ir.Settle(guess):
+                lines = [f"z = np.zeros({len(guess)})"]
+                for i, value in enumerate(guess):
+                    lines += (
+                        text.statement(f"z[{i}] = ", printed) if (printed := self.expression(value)) != "0.0" else []
+                    )
+                return [*lines, f"z = _settle(z{', c' if self.program.tuning else ''})"]
             case ir.Check(value, relation, code):
                 printed = self.expression(value)
                 conditions = {"finite": f"np.isfinite({printed})", "!=": f"abs({printed}) > 0"}

@@ -1,5 +1,6 @@
 """The methods use one set of operations, whether the numbers are known now or only at run time."""
 
+import copy
 import math
 from collections.abc import Callable, Sequence
 
@@ -27,6 +28,12 @@ class Arithmetic:
     def dt(self) -> Traced:
         """Return the sample time as a number of this arithmetic."""
         return self.number(self.exact_dt)
+
+    def at_period(self, samples: int) -> "Arithmetic":
+        """Return the arithmetic of a block that runs at every so many samples. It adds to the same trace, if any."""
+        slower = copy.copy(self)
+        slower.exact_dt = self.exact_dt * samples
+        return slower
 
     def is_known(self, source: Matrix) -> bool:
         """Tell whether the entries are the same for all values of the tunable parameters."""

@@ -23,6 +23,10 @@ result is the state-space form of the modified z-transform. With v[k] = u[k-d],
 
 For f > 0, impulse invariance takes Φ(1-f) B v[k-1] in place of B u[k]. An output with such a dead time is read at
 θ = 1 - f after sample k - d - 1.
+
+A nonlinear term's value may jump at a sample, and then changes by its own slope σ over the step. That adds
+
+    Γ1(1-f) σ[k-d] + ((1-f) Γ0 + Γ1 - Γ0(1-f) - Γ1(1-f)) σ[k-d-1]
 """
 
 from collections.abc import Collection, Sequence
@@ -33,7 +37,7 @@ from ...algebra import matrices as mx
 from ...algebra.matrices import Matrix
 from ...algebra.scalars import NOISE, ONE, ZERO, is_zero
 from ...choices import MethodName
-from ...model.signal_ids import SignalId, SignalKind
+from ...model.signal_ids import SignalId, SignalKind, derived
 from ...realize.subsystem import Subsystem
 from ..arithmetic.known import Arithmetic
 from ..arithmetic.trace import Number
@@ -65,6 +69,7 @@ class _Transition:
             port.signal in subsystem.fed_back or (is_foh and port.signal not in subsystem.held)
             for port in subsystem.inputs
         ]
+        self.sloped = [port.signal in subsystem.sloped for port in subsystem.inputs]
         self.driving = np.flatnonzero(mx.pattern(self.B).any(axis=0)).tolist()
         self._known: dict[tuple[Number, tuple[int, ...]], tuple[Matrix, Matrix, Matrix]] = {}
 
@@ -73,7 +78,7 @@ class _Transition:
         key = (duration, tuple(columns))
         if key not in self._known:
             n, m = len(self.A), len(columns)
-            ramps = m if any(self.linear[column] for column in columns) else 0
+            ramps = m if any(self.linear[column] or self.sloped[column] for column in columns) else 0
             M = mx.zeros(n + m + ramps, n + m + ramps)
             M[:n, : n + m] = np.hstack([self.A, self.B[:, columns]]) * (self.arithmetic.dt * duration)
             M[n : n + ramps, n + m :] = mx.identity(ramps) * duration
@@ -109,15 +114,36 @@ class _Transition:
                     accumulate(next_terms[i], [(new, late_gamma1)])
                 else:
                     terms = [(old, ZERO if is_zero(fraction) else gamma0 - late_gamma0), (new, late_gamma0)]
+                if self.sloped[column]:
+                    slope_of, late_gamma1 = derived(signal, SignalKind.SLOPE), late_Gamma1[i, late]
+                    terms.append((SampleId(slope_of, delay.floor), late_gamma1))
+                    if not is_zero(fraction):
+                        earlier = gamma0 * (1 - fraction) + Gamma1[i, position] - late_gamma0 - late_gamma1
+                        terms.append((SampleId(slope_of, delay.floor + 1), earlier))
                 accumulate(increment, terms)
         return increments, next_terms
 
     def input_values(self) -> list[Combination]:
         """Return the value of each delayed input at sample k."""
         return [
-            interpolated(port.signal, delay) if linear else {SampleId(port.signal, delay.ceiling): ONE}
-            for port, delay, linear in zip(self.subsystem.inputs, self.delays, self.linear, strict=True)
+            interpolated(port.signal, delay)
+            if linear
+            else self._held(column, delay.ceiling, delay.ceiling.value - delay.samples)
+            for column, (port, delay, linear) in enumerate(
+                zip(self.subsystem.inputs, self.delays, self.linear, strict=True)
+            )
         ]
+
+    def end_values(self) -> list[Combination]:
+        """Return the value of each held or sloped input, after its dead time, just before sample k + 1."""
+        return [self._held(column, delay.floor, 1 - delay.fraction) for column, delay in enumerate(self.delays)]
+
+    def _held(self, column: int, lag: Lag, elapsed: Number) -> Combination:
+        signal = self.subsystem.inputs[column].signal
+        value: Combination = {SampleId(signal, lag): ONE}
+        if self.sloped[column]:
+            accumulate(value, [(SampleId(derived(signal, SignalKind.SLOPE), lag), elapsed)])
+        return value
 
 
 def hold(subsystem: Subsystem, owner: int, arithmetic: Arithmetic, inputs: Collection[SignalId]) -> DifferenceEquations:
@@ -142,19 +168,31 @@ def hold(subsystem: Subsystem, owner: int, arithmetic: Arithmetic, inputs: Colle
     for row, port in enumerate(subsystem.outputs):
         equations.add_to(port.signal, combined(transition.D[row], values))
         output, delay = combined(transition.C[row], units(transition.states)), arithmetic.delay(port.delay)
-        lag = delay.floor
-        if not is_zero(delay.fraction):  # it is read between two samples
+        line = SignalId(port.signal.owner, SignalKind.AHEAD_OF_DEAD_TIME, (owner + 1, row + 1))
+        is_wanted_at_end = port.signal in subsystem.ends
+        if is_zero(delay.fraction):
+            equations.add_to(port.signal, _read(equations, substituted(output, actual), line, delay.floor))
+        if is_wanted_at_end or not is_zero(delay.fraction):  # it is read between two samples
             increments_within, next_terms_within = transition.advance(1 - delay.fraction)
             accumulate(output, combined(transition.C[row], increments_within).items())
-            lag += 1
-            equations.add_to(port.signal, _later(combined(transition.C[row], next_terms_within), delay.floor))
-        output = substituted(output, actual)
-        if lag.high:
-            line = SignalId(port.signal.owner, SignalKind.AHEAD_OF_DEAD_TIME, (owner + 1, row + 1))
-            equations.signals[line] = {key: value for key, value in output.items() if isinstance(key, StateId)}
-            output = _later(output, lag) | ({SampleId(line, lag): ONE} if equations.signals[line] else {})
-        equations.add_to(port.signal, output)
+            output, next_term = substituted(output, actual), combined(transition.C[row], next_terms_within)
+        if not is_zero(delay.fraction):
+            equations.add_to(port.signal, _later(next_term, delay.floor))
+            equations.add_to(port.signal, _read(equations, output, line, delay.floor + 1))
+        if is_wanted_at_end:
+            # A prediction needs only the first order, so a delayed state's next sample is taken as its present one.
+            end, predicted = derived(port.signal, SignalKind.END), combined((ONE, ONE), (output, next_term))
+            equations.add_to(end, _read(equations, predicted, derived(line, SignalKind.END), delay.floor))
+            equations.add_to(end, combined(transition.D[row], transition.end_values()))
     return equations
+
+
+def _read(equations: DifferenceEquations, value: Combination, line: SignalId, lag: Lag) -> Combination:
+    """Delay a combination. The share of its states becomes the signal `line`, which gets a delay line."""
+    if not lag.high:
+        return value
+    equations.signals[line] = {key: weight for key, weight in value.items() if isinstance(key, StateId)}
+    return _later(value, lag) | ({SampleId(line, lag): ONE} if equations.signals[line] else {})
 
 
 def _later(combination: Combination, lag: Lag) -> Combination:

@@ -1,3 +1,6 @@
+/* A is found from states of this size, a power of two, beside which a constant term costs no digits. */
+#define PROBE 18446744073709551616.0
+
 /* result = E V, for matrices that are stored column by column. E is square. */
 static void left_multiply(const double *E, const double *V, double *result)
 {
@@ -21,7 +24,7 @@ static void integrate(Instance *instance, const double *u, double duration)
     Models *models = &instance->now.models;
     double *M = instance->work, *E = M + AUGMENTED, *product = E + AUGMENTED;
     const double no_input[INPUTS] = {0};
-    double *state = continuous_states(models), x[STATES + 1], norm = 0;
+    double *state = continuous_states(models), x[STATES + 1], offset[STATES + 1], norm = 0;
     int squarings = 0;
 
     continuous_derivative(models, u, M + STATES * STATES);
@@ -29,13 +32,16 @@ static void integrate(Instance *instance, const double *u, double duration)
         x[i] = state[i];
         state[i] = 0;
     }
+    continuous_derivative(models, no_input, offset); /* of any constant terms */
     for (int j = 0; j < STATES; j++) {
         double sum = 0;
-        state[j] = 1;
+        state[j] = PROBE;
         continuous_derivative(models, no_input, M + j * STATES);
         state[j] = 0;
-        for (int i = 0; i < STATES; i++)
+        for (int i = 0; i < STATES; i++) {
+            M[j * STATES + i] = (M[j * STATES + i] - offset[i]) / PROBE;
             sum += fabs(M[j * STATES + i]);
+        }
         norm = fmax(norm, sum * duration);
     }
 

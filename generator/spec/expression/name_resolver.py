@@ -3,12 +3,13 @@
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from fractions import Fraction
 from unicodedata import normalize
 
 from ...errors import Place
 from ...support.suggest import closest, quote, suggest
 from ..document.read_report import ReadReport
-from ..syntax import FUNCTIONS, Constant, Expression, Name, Signal, Variable
+from ..syntax import FUNCTIONS, UNBOUNDED, Constant, Expression, Name, Number, Signal, Variable
 
 FUNCTION_NAMES = {name: name for name in FUNCTIONS} | {"ln": "log"}
 RESERVED = frozenset({"s", "z", "dt", "pi", "π", *FUNCTION_NAMES})
@@ -20,7 +21,7 @@ class NameResolver:
     """This gives names their meaning. `parameters` maps each, as written here, to its key in `Spec.parameters`.
 
     `role` says in messages what is being read. `symbols` allows unknown names, `variables` allows `s` and `z`, and
-    `imaginary` allows `i` and `j`. In an `equation`, an unknown name is a signal.
+    `imaginary` allows `i` and `j`. In an `equation`, an unknown name is a signal. As a `bound`, `inf` is allowed.
     """
 
     report: ReadReport
@@ -30,6 +31,7 @@ class NameResolver:
     variables: bool = False
     imaginary: bool = False
     equation: bool = False
+    bound: bool = False
     signals: Collection[str] = ()
     blocks: Collection[str] = ()
     notations: dict[str, Place] = field(default_factory=dict)  # The first `s`, `z`, prime, `[k]` and so on.
@@ -60,6 +62,8 @@ class NameResolver:
             return self._variable(name, place)
         if name in ("i", "j") and self.imaginary:
             return Constant(place, "j")
+        if name in ("inf", "Inf") and self.bound:
+            return Number(place, Fraction(UNBOUNDED))
         if name in ("inf", "Inf", "nan", "NaN"):
             self.report.add(place, f"`{name}` is not a finite number", "Give a finite value, or leave a bound out.")
         elif self.equation:

@@ -7,13 +7,29 @@ atom    = number | name | name "(" sum {"," sum} ")" | "(" sum ")" | "√" atom
 """
 
 import re
+from dataclasses import replace
 from fractions import Fraction
+from itertools import pairwise
 
 from ... import limits
 from ...errors import SpecError, error
-from ...support.suggest import did_you_mean, quote
+from ...support.suggest import count, did_you_mean, quote
 from ..document.nodes import DocNode, TextNode, Tree, kind_of
-from ..syntax import BlockCall, Expression, Function, Negation, Number, Power, Product, Signal, Sum
+from ..syntax import (
+    NONLINEAR_FUNCTIONS,
+    OF_CONSTANTS,
+    USE_A_DIAGRAM,
+    BlockCall,
+    Expression,
+    Function,
+    Negation,
+    NonlinearCall,
+    Number,
+    Power,
+    Product,
+    Signal,
+    Sum,
+)
 from .cursor import Cursor
 from .name_resolver import FUNCTION_NAMES, NameResolver
 from .signal_notation import read_signal
@@ -21,6 +37,7 @@ from .tokens import NUMBER, Token, ambiguous, element_starts, read_number, token
 from .trees import resolve_expression
 
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
+_SYNONYMS = {"sat": "clip"}
 _STARTS_FACTOR = ("name", "derivative", "(", "[", "{", "√")
 _SIGNED_NUMBER = re.compile(rf"(-?)({NUMBER})")
 
@@ -129,10 +146,10 @@ class _Parser(Cursor):
 
     def _power(self, first: Token, base: Expression, exponent: Expression) -> Expression:
         # Textbooks write y^(4) for the fourth derivative, so not even y^(1) may pass as a power.
-        if isinstance(base, Signal) and isinstance(exponent, Number):
+        if self.scope.equation and isinstance(base, Signal) and isinstance(exponent, Number):
             certain = base.name in self.scope.signals or base.name in ("u", "y")
             if certain or exponent.value == 1:
-                remedy = "A model must be linear in its signals. Write a derivative with primes, as in `y''`."
+                remedy = f"Write a derivative with primes, as in `y''`. {USE_A_DIAGRAM}"
                 raise error(base.place, f"{quote(self.text_from(first))} is a nonlinear term", remedy)
         return Power(self.place(first), base, exponent)
 
@@ -186,6 +203,9 @@ class _Parser(Cursor):
             if self.next.kind not in _CLOSING:
                 raise error(place, f"the function `{name}` needs parentheses", f"Write `{name}(...)`.")
             return Function(place, FUNCTION_NAMES[name], self._group()[0])
+        function = _SYNONYMS.get(name, name)
+        if called and not self.scope.defines(name) and function in NONLINEAR_FUNCTIONS and self._has_arguments():
+            return self._nonlinear(token, function)
         if called and not self.scope.defines(name):
             self._reject_unknown_call(name, token)
         named = self.scope.resolve(name, place)
@@ -195,6 +215,64 @@ class _Parser(Cursor):
             remedy = "Give the signal a name that is neither reserved nor a parameter's."
             raise error(place, f"{quote(name)} is written as a signal, but is not one", remedy)
         return named
+
+    def _has_arguments(self) -> bool:
+        """Tell a call from a signal `max(t)` or a product `min(s + 1)`, which only stand outside a diagram."""
+        depth = 0
+        for token in self.tokens[self.index :]:
+            depth += (token.kind in _CLOSING) - (token.kind in _CLOSING.values())
+            if not depth or (depth == 1 and token.kind == ","):
+                return bool(depth or (self.scope.signals and not self.scope.equation))
+        return False
+
+    def _nonlinear(self, token: Token, name: str) -> Expression:
+        """Parse a call's arguments. Their number is fixed, so here `0,1` cannot be a decimal comma."""
+        place, expected, outer = self.place(token), NONLINEAR_FUNCTIONS[name], self.scope
+        if name not in OF_CONSTANTS and (outer.equation or not outer.signals):
+            raise error(place, f"`{name}` is a nonlinear term, and cannot stand in {outer.role}", USE_A_DIAGRAM)
+        usage, groups = f"Write `{name}({', '.join(expected)})`.", list[list[Expression]]()
+        while not groups or self.next.kind == ",":
+            self.take()
+            self.scope = replace(outer, bound=bool(groups) and len(expected) == 3 and name != "interp")
+            is_list = name == "interp" and bool(groups)
+            groups.append(self._list(usage) if is_list else [self._sum()])
+        self.scope = outer
+        if self.next.kind == "end":
+            raise error(place, "this `(` is never closed", "Add the `)`. Inside YAML's brackets, quote the value.")
+        if self.next.kind != ")":
+            raise self.unexpected()
+        self.take()
+        is_extremum = name in ("min", "max") and len(groups) > 2
+        if len(groups) != len(expected) and not is_extremum:
+            raise error(place, f"`{name}` takes {len(expected)} arguments, but gets {len(groups)}", usage)
+        if name == "interp" and not 2 <= len(groups[1]) == len(groups[2]) <= limits.ORDER:
+            cause = f"the table has {count(len(groups[1]), 'x value')} and {count(len(groups[2]), 'y value')}"
+            raise error(place, cause, f"Give as many of each, from 2 to {limits.ORDER}.")
+        arguments = [argument for group in groups for argument in group]
+        if is_extremum and len(arguments) > limits.NESTING // 4:
+            raise error(place, f"`{name}` is past the limit of {limits.NESTING // 4} arguments", "Take it in stages.")
+        while is_extremum and len(arguments) > 2:
+            arguments[:2] = [NonlinearCall(place, name, tuple(arguments[:2]))]
+        return NonlinearCall(place, name, tuple(arguments))
+
+    def _list(self, usage: str) -> list[Expression]:
+        """Parse a list in brackets, with commas or spaces between its elements."""
+        if (opening := self.take()).kind != "[":
+            raise error(self.place(opening), "a list in brackets is needed here", usage)
+        rows: list[list[Token]] = [[]]
+        depth = 1
+        while (token := self.take()).kind != "]" or depth > 1:
+            if token.kind == "end":
+                raise error(self.place(opening), "this `[` is never closed", "Add the `]`.")
+            depth += (token.kind in _CLOSING) - (token.kind in _CLOSING.values())
+            if depth == 1 and token.kind == ",":
+                rows.append([])
+            else:
+                rows[-1].append(token)
+        if len(rows) == 1:
+            rows = [rows[0][start:end] for start, end in pairwise([0, *element_starts(rows[0]), len(rows[0])])]
+        constants = replace(self.scope, role="a table", signals=(), blocks=())
+        return [_Parser(self.scalar, row, constants).whole() for row in rows if row]
 
     def _reject_unknown_call(self, name: str, token: Token) -> None:
         """Reject `name(...)` where reading it as a product would hide the real slip."""
@@ -207,7 +285,7 @@ class _Parser(Cursor):
             remedy = "Write an expression in `s`, or `tf: {num: [...], den: [...]}`, or `{zeros, poles, gain}`."
             raise error(place, f"`{name}(...)` is not part of a spec", remedy)
         if self.scope.blocks:
-            known = [*self.scope.blocks, *self.scope.parameters, *FUNCTION_NAMES]
+            known = [*self.scope.blocks, *self.scope.parameters, *FUNCTION_NAMES, *NONLINEAR_FUNCTIONS]
             remedy = did_you_mean(name, known, "To use a new block, define it under `blocks`.")
             raise error(place, f"undefined block {quote(name)}", remedy)
         if self.scope.symbols and self.peek(1).text in ("s", "z") and self.peek(2).kind == ")":

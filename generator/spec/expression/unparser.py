@@ -3,7 +3,7 @@
 from decimal import Context, Decimal
 from fractions import Fraction
 
-from ..syntax import BlockCall, Expression, Function, Negation, Number, Power, Product, Signal, Sum
+from ..syntax import BlockCall, Expression, Function, Negation, NonlinearCall, Number, Power, Product, Signal, Sum
 from ..types import Domain
 
 _SUM, _NEGATION, _PRODUCT, _POWER, _ATOM = range(5)
@@ -36,7 +36,10 @@ def format_expression(expression: Expression, domain: Domain | None = None) -> s
             return f"{operand(expression.base, _ATOM)}^{operand(expression.exponent, _ATOM)}"
         case Function():
             return f"{expression.name}({operand(expression.argument, _SUM)})"
-        case BlockCall():
+        case NonlinearCall(name="interp"):
+            signal, *table = (operand(argument, _SUM) for argument in expression.arguments)
+            return f"interp({signal}, [{', '.join(table[: len(table) // 2])}], [{', '.join(table[len(table) // 2 :])}])"
+        case BlockCall() | NonlinearCall():
             return f"{expression.name}({', '.join([operand(argument, _SUM) for argument in expression.arguments])})"
         case _:
             return expression.name

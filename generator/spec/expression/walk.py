@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ..syntax import BlockCall, Expression, Function, Negation, Power, Product, Sum
+from ..syntax import BlockCall, Expression, Function, Negation, NonlinearCall, Power, Product, Sum
 
 
 def children(expression: Expression) -> tuple[Expression, ...]:
@@ -18,7 +18,7 @@ def children(expression: Expression) -> tuple[Expression, ...]:
             return expression.base, expression.exponent
         case Function():
             return (expression.argument,)
-        case BlockCall():
+        case BlockCall() | NonlinearCall():
             return expression.arguments
         case _:
             return ()

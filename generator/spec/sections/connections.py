@@ -12,7 +12,7 @@ from ..expression.parser import parse
 from ..expression.tokens import tokenize
 from ..expression.walk import walk
 from ..syntax import BlockCall, Expression
-from ..types import Assignment, System
+from ..types import Assignment, Pid, System
 from .fields import read_name, read_pairs, split_at_commas
 from .ports import Ports, default_named
 
@@ -79,7 +79,8 @@ def _check_calls(assignment: Assignment, blocks: Mapping[str, System | None], re
     for call in walk(whole):
         if not isinstance(call, BlockCall) or (block := blocks[call.name]) is None:
             continue
-        if len(call.arguments) != len(block.inputs):
+        is_error_form = isinstance(block.body, Pid) and len(call.arguments) == 1
+        if len(call.arguments) != len(block.inputs) and not is_error_form:
             cause = f"`{call.name}` has {count(len(block.inputs), 'input')}, but gets {len(call.arguments)}"
             report.add(call.place, cause, f"Give one argument for each of {listing(block.inputs)}.")
         wanted = len(assignment.names) if call is whole else 1

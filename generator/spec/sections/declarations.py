@@ -25,7 +25,7 @@ from .transfer import is_entry
 class Outline:
     """An outline is a spec or a block that is not yet parsed. A block that could not be outlined is None.
 
-    For a used spec, `fields` are its file's, `beside` those next to `use`, and `dt` its own sample time.
+    For a used spec, `fields` are its file's, and `beside` those next to `use`. `dt` is a block's own.
     """
 
     place: Place
@@ -93,7 +93,9 @@ class Outliner:
             raise error(node.place, "a block cannot be a bare file name", f"Write {quote(f'{{use: {node.value}}}')}.")
         fields = read_fields(node, BLOCK, self.report) if _has_block_keys(node) else {"tf": node}
         if "use" not in fields:
-            return self._outline(node.place, fields, Namespace(outer.declared.new_child()), files, depth)
+            block = self._outline(node.place, fields, Namespace(outer.declared.new_child()), files, depth)
+            self._set_own_dt(block, fields, outer)
+            return block
         if extra := [key for key in (*MODEL_KEYS, "signals") if key in fields]:
             raise error(fields[extra[0]].place, f"the block has both `use` and `{extra[0]}`", "Keep one of the two.")
         file = _used_file(fields, files)
@@ -101,6 +103,7 @@ class Outliner:
         ports = {key: fields[key] for key in ("inputs", "outputs") if key in fields}
         block = self._outline(place, used | ports, Namespace(), (*files, file), depth)
         block.beside, block.dt = fields, block.names.declared.get("dt")
+        self._set_own_dt(block, fields, outer)
         for key, value in parameter_pairs(fields, self.report):
             if declaration := block.names.declared.get(key.value):
                 declaration.update(value, outer, self.report)
@@ -109,6 +112,12 @@ class Outliner:
                 cause = f"{file.name} has no parameter {quote(key.value)}"
                 self.report.add(key.place, cause, did_you_mean(key.value, block.names, known))
         return block
+
+    def _set_own_dt(self, block: Outline, fields: Fields, outer: Namespace) -> None:
+        """Declare a block's `dt`. Its value sees the diagram's names, so that it may be `10*dt`."""
+        if "dt" in fields:
+            block.dt = block.names.declared["dt"] = Declaration(fields["dt"].place, "dt")
+            block.dt.update(fields["dt"], outer, self.report)
 
     def _document(self, file: Path, use: DocNode) -> tuple[Fields, Place]:
         """Load a used file once, but count its size each time."""

@@ -44,6 +44,8 @@ def read_fields(node: DocNode, table: KeyTable, report: ReadReport, partial: boo
 def _remedy(word: str, table: KeyTable) -> str:
     if word in _HOMES and "tf" in table.keys:
         return f"It belongs under `{_HOMES[word]}`: indent it there."
+    if word in ("pid", "limits") and "targets" in table.keys:
+        return "It is a key of a block: put the model under `blocks`, and call it under `signals`."
     if near := closest(fold(word), table.spellings):
         return f"Did you mean `{table.spellings[near]}`?"
     return f"The keys are {listing(table.keys, 30)}."

@@ -82,13 +82,13 @@ BOOLEAN = Choices("truth value", {"true": "yes on", "false": "no off"})
 DOMAIN = Choices("variable", {"s": "continuous", "z": "discrete"})
 VARIABLE = Choices("variable", {**DOMAIN.synonyms, "z^-1": "z^(-1) z**-1 z⁻¹ z^−1 q^-1"})
 
-MODEL_KEYS = ("tf", "ode", "ss", "blocks")
+MODEL_KEYS = ("tf", "ode", "ss", "blocks", "pid")
 _SYSTEM = {
     "tf": Key("tf", "A transfer function, or a list of rows of them.", "transfer_function zpk"),
     "ode": Key("equations", "A linear equation, or a list of them.", "odes equation equations difference_equation"),
     "ss": Key("ss", "State-space matrices.", "state_space"),
     "blocks": Key("blocks", "The blocks of a diagram, by name."),
-    "signals": Key("signals", "The signals of a diagram: sums of signals and block calls.", "connections"),
+    "signals": Key("signals", "The signals of a diagram: expressions of signals and block calls.", "connections"),
     "description": Key("text", "Goes into the module's docstring.", "doc"),
     "parameters": Key("parameters", "Named values for use in expressions.", "params constants"),
     "inputs": Key("ports", "The names of the inputs, each with an optional [unit].", "input"),
@@ -100,13 +100,37 @@ _SYSTEM = {
     "delay": Key("vector", "Dead time in seconds: one value, or one per input.", "dead_time input_delay delays"),
     "minimal": Key("boolean", "Whether to remove the modes that cancel exactly.", "minreal"),
 }
-BLOCK = KeyTable("a block", {**_SYSTEM, "use": Key("text", "Another spec's file, relative to this one.", "include")})
+_DT_SYNONYMS = "Ts sample_time sampling_time sample_period time_step"
+_LIMITS = Key("vector", "The lowest and the highest output. It does not wind up.", "limit saturation")
+BLOCK = KeyTable(
+    "a block",
+    {
+        **_SYSTEM,
+        "use": Key("text", "Another spec's file, relative to this one.", "include"),
+        "pid": Key("pid", "A PID controller, called with (r, y) or with the error."),
+        "limits": _LIMITS,
+        "dt": Key("parameter", "The block's own sample time, a whole multiple of the diagram's.", _DT_SYNONYMS),
+    },
+)
+PID = KeyTable(
+    "`pid`",
+    {
+        "kp": Key("expression", "The proportional gain."),
+        "ki": Key("expression", "The integral gain."),
+        "kd": Key("expression", "The derivative gain."),
+        "filter": Key("expression", "The time constant of the derivative's filter.", "Tf"),
+        "limits": _LIMITS,
+        "tracking": Key("expression", "The time constant of the anti-windup; kp/ki by default.", "Tt"),
+        "b": Key("expression", "The set point's weight in the proportional term; 1 by default."),
+        "c": Key("expression", "The set point's weight in the derivative term; 0 by default."),
+    },
+)
 SPEC = KeyTable(
     "a spec",
     {
         **_SYSTEM,
         "name": Key("text", "The module's name; by default the file's."),
-        "dt": Key("parameter", "The sample time in seconds.", "Ts sample_time sampling_time sample_period time_step"),
+        "dt": Key("parameter", "The sample time in seconds.", _DT_SYNONYMS),
         "tunable": Key("names", "The parameters, and dt, that can be set at run time.", "tunables"),
         "initial": Key("initial", "The initial condition.", "initial_condition initial_conditions ic"),
         "tolerance": Key("expression", "The largest error that verify accepts, relative to the peak.", "tol"),

@@ -5,18 +5,21 @@ from dataclasses import replace
 from ...choices import Form, MethodName
 from ...errors import error
 from ...support.suggest import count
-from ..document.nodes import DocNode, TextNode
+from ..document.nodes import DocNode, Items, TextNode
 from ..document.read_report import AlreadyReported
 from ..expression.lists import read_vector
 from ..expression.name_resolver import NameResolver
-from ..expression.parser import parse
-from ..syntax import Expression, Sum
-from ..types import Diagram, Matrices, MethodChoice, System, TransferEntries
+from ..expression.parser import is_number, parse
+from ..expression.tokens import read_number
+from ..expression.walk import walk
+from ..syntax import DIGITAL_FUNCTIONS, Expression, NonlinearCall, Sum
+from ..types import Diagram, Matrices, MethodChoice, Pid, System, TransferEntries
 from .connections import read_signals
 from .declarations import Outline
 from .equations import read_equations
-from .fields import Fields, read_choice
-from .keys import BOOLEAN, FORM, METHOD, MODEL_KEYS
+from .fields import Fields, read_choice, read_fields
+from .keys import BOOLEAN, FORM, METHOD, MODEL_KEYS, PID
+from .parameters import Declaration, Namespace
 from .ports import Ports, labels, read_ports, reject_shared
 from .state_matrices import read_matrices
 from .transfer import read_transfer
@@ -28,25 +31,53 @@ def read_system(outline: Outline, outer: NameResolver) -> System:
     """Parse a spec's or a block's system. Raise a SpecError if errors leave none to return."""
     scope = replace(outer, parameters=outline.names)
     if outline.beside is None:
-        return _read(outline, outline.fields, scope)
+        return _with_own_dt(_read(outline, outline.fields, scope), outline, scope, is_asked="dt" in outline.fields)
     kept = {key: node for key, node in outline.fields.items() if key in ("delay", "minimal")}
     system = _read(outline, kept, scope)
     if system.domain == "z":
-        if outline.dt:
-            # A discrete block runs at the diagram's rate, so its `dt` is the diagram's.
+        if outline.dt and _repeats_the_diagram(outline.dt, outer):
+            # Then `dt` in the block is simply the diagram's, and no parameter of its own.
             scope.report.mentioned.discard(outline.names.declared.pop("dt").key)
             system = _read(outline, kept, scope)
         system = _with_options(system, {key: node for key, node in outline.fields.items() if key == "form"}, scope)
-    if outline.dt and "value" in outline.dt.fields and _is_sampled(system):
-        node, names = outline.dt.fields["value"]
-        system = _with_dt(system, parse(node, replace(scope, parameters=names)))
-    return _with_options(system, outline.beside, outer)
+    is_asked = "dt" in outline.beside
+    if not is_asked and _is_sampled(system):
+        return _with_options(_with_dt(system, outline, scope), outline.beside, outer)
+    return _with_own_dt(_with_options(system, outline.beside, outer), outline, scope, is_asked=is_asked)
+
+
+def _repeats_the_diagram(own: Declaration, outer: NameResolver) -> bool:
+    """Tell whether a used spec's sample time is the same number as the diagram's, or the diagram has none."""
+    declared = outer.parameters.declared.get("dt") if isinstance(outer.parameters, Namespace) else None
+    if declared is None:
+        return True
+    nodes = [each.fields["value"][0] for each in (own, declared) if "value" in each.fields]
+    numbers = [read_number(n.text.lstrip("-"), n.place) for n in nodes if isinstance(n, TextNode) and is_number(n)]
+    return len(numbers) == 2 and numbers[0] == numbers[1]
+
+
+def _with_own_dt(system: System, outline: Outline, scope: NameResolver, *, is_asked: bool) -> System:
+    """Make a block digital, by default under zoh, if it is given a `dt`."""
+    if not (is_asked and outline.dt):
+        return system
+    if system.method is None and system.domain != "z":
+        system = replace(system, method=MethodChoice(outline.dt.place))
+    return _with_dt(system, outline, scope)
+
+
+def _with_dt(system: System, outline: Outline, scope: NameResolver) -> System:
+    if not (outline.dt and "value" in outline.dt.fields):
+        return system
+    node, names = outline.dt.fields["value"]
+    return replace(system, dt=parse(node, replace(scope, parameters=names)))
 
 
 def model_key(outline: Outline) -> str:
-    """Return the one key that holds the model: `tf`, `ode`, `ss` or `blocks`."""
+    """Return the one key that holds the model: `tf`, `ode`, `ss`, `blocks` or `pid`."""
     fields = outline.fields
     given = [key for key in fields if key in MODEL_KEYS]
+    if "signals" in fields and not given:  # A diagram of static terms needs no blocks.
+        return "blocks"
     if ("blocks" in fields) != ("signals" in fields):
         has, lacks = ("blocks", "signals") if "blocks" in fields else ("signals", "blocks")
         raise error(fields[has].place, f"`{has}` needs `{lacks}` beside it", f"Add `{lacks}`.")
@@ -71,7 +102,9 @@ def _read(outline: Outline, options: Fields, scope: NameResolver) -> System:
 
 def _model(outline: Outline, scope: NameResolver) -> System:
     key = model_key(outline)
-    node = outline.fields[key]
+    node = outline.fields["signals" if key == "blocks" else key]
+    if key == "pid":
+        return _pid(node, scope)
     ports: dict[str, Ports] = {}
     for side in ("inputs", "outputs"):
         with scope.report.collect():
@@ -98,7 +131,38 @@ def _diagram(outline: Outline, scope: NameResolver, inputs: Ports, outputs: Port
             blocks[name] = read_system(block, scope) if block else None
     signals, input_names, output_names = read_signals(outline.fields["signals"], blocks, scope, inputs, outputs)
     diagram = Diagram({name: block for name, block in blocks.items() if block}, signals)
-    return System(outline.fields["blocks"].place, diagram, None, input_names, output_names, minimal=False)
+    return System(
+        outline.fields.get("blocks", outline.fields["signals"]).place,
+        diagram,
+        None,
+        input_names,
+        output_names,
+        minimal=False,
+    )
+
+
+def _pid(node: DocNode, scope: NameResolver) -> System:
+    fields = read_fields(node, PID, scope.report)
+    settings = {key: parse(value, replace(scope, role=f"`{key}`")) for key, value in fields.items() if key != "limits"}
+    if not settings.keys() & {"kp", "ki", "kd"}:
+        raise error(node.place, "`pid` has no gain", "Give at least one of `kp`, `ki` and `kd`.")
+    limits = _limits(fields["limits"], scope) if "limits" in fields else ()
+    return System(node.place, Pid(settings), "s", ("r", "y"), ("u",), minimal=True, limits=limits)
+
+
+def _limits(node: DocNode, scope: NameResolver) -> tuple[Expression, ...]:
+    if isinstance(node, Items):  # YAML writes infinity as .inf.
+        node = replace(node, items=tuple(map(_without_point, node.items)))
+    if len(bounds := read_vector(node, replace(scope, role="`limits`", bound=True))) != 2:
+        cause = f"`limits` has {count(len(bounds), 'value')}"
+        raise error(node.place, cause, "Write `[low, high]`, with `inf` for a side that has no bound.")
+    return bounds
+
+
+def _without_point(node: DocNode) -> DocNode:
+    if isinstance(node, TextNode) and node.text.lstrip("+-").lower() == ".inf":
+        return replace(node, text=node.text.lower().replace(".", " "))
+    return node
 
 
 def _with_options(system: System, fields: Fields, scope: NameResolver) -> System:
@@ -111,6 +175,11 @@ def _with_options(system: System, fields: Fields, scope: NameResolver) -> System
     if "delay" in fields:
         with scope.report.collect():
             system = replace(system, delays=_delays(fields["delay"], system, scope))
+    if "limits" in fields:
+        with scope.report.collect():
+            if system.limits:
+                raise error(fields["limits"].place, "`limits` is given twice", "Keep the one inside `pid`.")
+            system = replace(system, limits=_limits(fields["limits"], scope))
     with scope.report.collect():
         system = replace(system, method=_method(fields, system, scope))
     return system
@@ -155,15 +224,9 @@ def _method(fields: Fields, system: System, scope: NameResolver) -> MethodChoice
 
 
 def _is_sampled(system: System) -> bool:
-    if isinstance(system.body, Diagram) and any(map(_is_sampled, system.body.blocks.values())):
-        return True
+    """Tell whether a system is digital, or has a digital block or function within it."""
+    if isinstance(body := system.body, Diagram):
+        calls = (node for node in walk(*(each.value for each in body.signals)) if isinstance(node, NonlinearCall))
+        if any(call.name in DIGITAL_FUNCTIONS for call in calls) or any(map(_is_sampled, body.blocks.values())):
+            return True
     return system.domain == "z" or system.method is not None
-
-
-def _with_dt(system: System, dt: Expression) -> System:
-    """Give a used spec's sample time to its digital blocks."""
-    if isinstance(system.body, Diagram):
-        blocks = {name: _with_dt(block, dt) for name, block in system.body.blocks.items()}
-        system = replace(system, body=replace(system.body, blocks=blocks))
-    digital = system.domain == "z" or system.method is not None
-    return replace(system, dt=dt) if digital and system.dt is None else system

@@ -35,7 +35,7 @@ def check_reuse(tested: TargetUnderTest[Native]) -> None:
 
     native.init(x := used(), u[0])
     require_same("init", "keeps something of an earlier run", x, native.initial_state(u[0]))
-    unbounded = tested.point.experiments.unbounded_input
+    unbounded = None if tested.discrete_model.recurrence.closure else tested.point.experiments.unbounded_input
     for level in (u[0], np.full_like(u[0], math.nan) if unbounded is None else unbounded):
         if native.steady_state_code(x := used(), level):
             require_same("steady_state", "changes the state although it fails", x, used())

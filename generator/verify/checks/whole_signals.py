@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numba
 import numpy as np
 
-from ...analysis.horizon import longest_lag
 from ...simulate.simulators import SampleBySample, as_sample, as_signal
 from ...support.arrays import Floats
 from ..target_under_test import Fault, NumbaUnderTest, require_close
@@ -36,14 +35,14 @@ class SteppedRun:
 def stepped(tested: NumbaUnderTest, seed: int = 0, samples: int = _SAMPLES) -> SteppedRun:
     """Run a seeded random input through a loop over `step`."""
     point, discrete_model = tested.point, tested.discrete_model
-    table, length = point.experiments.table, longest_lag(point.reference) + samples
+    length = point.lag + samples
     # Rounding grows with an unstable mode, so such a run lasts no longer than the analytic experiments do.
-    length = length if samples > _SAMPLES else min(length, table.length)
+    length = length if samples > _SAMPLES else min(length, point.length)
     u = np.random.default_rng(seed).uniform(-1, 1, (length, len(discrete_model.inputs)))
     simulator = SampleBySample(tested.module, len(discrete_model.outputs), tested.c)
     y = simulator.run(u, simulator.initial_state(u[0]))
-    peaks = table.peak(np.minimum(np.arange(length), table.length - 1))
-    slack = tested.tolerance * np.maximum(peaks, np.maximum.accumulate(np.abs(y)))
+    peaks = point.peaks(np.arange(length))
+    slack = tested.tolerance * np.fmax(peaks, np.fmax.accumulate(np.abs(y)))
     return SteppedRun(as_signal(u), as_signal(y), as_signal(slack))
 
 
@@ -70,6 +69,8 @@ def check_simulate(tested: NumbaUnderTest) -> None:
     x = _start(tested, run)
     chunks = [module.simulate(chunk, x, **c) for chunk in np.split(run.u, cuts)]
     run.require("simulate", np.concatenate(chunks), "when the signal comes in short chunks")
+    if tested.discrete_model.recurrence.closure:
+        return
     x = _start(tested, run) * _FAINT  # The positions in the delay lines start at zero.
     chunks = [module.simulate(chunk * _FAINT, x, **c) for chunk in np.array_split(run.u, 3)]
     run.require("simulate", np.concatenate(chunks) / _FAINT, "on a faint signal")
@@ -98,10 +99,10 @@ def check_defaults(tested: NumbaUnderTest) -> None:
     if not module.FEEDTHROUGH:
         u = np.random.default_rng(0).uniform(-1, 1, (3, inputs))
         simulator = SampleBySample(module, len(tested.discrete_model.outputs), tested.c)
-        x[: len(module.Ad)] += 1
+        x[: tested.discrete_model.recurrence.states] += 1
         simulator.run(u[:2], x)
         found = np.ravel(module.output(x, **c))
-        slack = tested.tolerance * (np.abs(found) + tested.point.experiments.table.peak(np.zeros(1, int))[0])
+        slack = tested.tolerance * (np.abs(found) + tested.point.peaks(np.zeros(1, int))[0])
         require_close("output", found, simulator.run(u[2:], x)[0], "`step` when it is given no input", slack)
 
 
@@ -109,7 +110,7 @@ def _stays_bounded(tested: NumbaUnderTest) -> bool:
     """Tell whether a disturbance of the states, such as their rounding, stays small throughout a long run."""
     module, discrete_model = tested.module, tested.discrete_model
     x, n = np.zeros(module.STATE_SIZE), discrete_model.recurrence.states
-    u = np.zeros((longest_lag(tested.point.reference) + _PAST_A_FLUSH, len(discrete_model.inputs)))
+    u = np.zeros((tested.point.lag + _PAST_A_FLUSH, len(discrete_model.inputs)))
     x[:n], u[0] = np.random.default_rng(0).uniform(-1, 1, n), 1.0
     with np.errstate(all="ignore"):
         y = np.abs(SampleBySample(module, len(discrete_model.outputs)).run(u, x))

@@ -9,4 +9,10 @@ enum { LARGEST_N = 4, LARGEST_M = 2 };
 /* These are the sizes of the equations of the equilibrium, here with two powers. */
 enum { UNKNOWNS = 2, SOURCES = 2, WIDTH = 8 };
 
+/* A search for an equilibrium has so many unknowns, and so many numbers in its guess. */
+enum { SEARCHED = 1, GUESSED = 3 };
+
+/* Set dx to the change over one step of each unknown in the guess z. */
+void residual(const double *z, double *dx, const double *c);
+
 #endif

@@ -34,6 +34,24 @@ static double tap_sum(const double *line, int head, int length, const int *lags,
     return total;
 }
 
+/* Keep a value within two bounds. A NaN fails both comparisons, and so passes through. */
+static double clip(double value, double low, double high)
+{
+    return value < low ? low : value > high ? high : value;
+}
+
+/* Unlike fmin, this passes a NaN on. */
+static double minimum(double a, double b)
+{
+    return a < b || isnan(a) ? a : b;
+}
+
+/* Unlike fmax, this passes a NaN on. */
+static double maximum(double a, double b)
+{
+    return a > b || isnan(a) ? a : b;
+}
+
 static int all_finite(const double *values, int count)
 {
     for (int i = 0; i < count; i++) {

@@ -18,7 +18,17 @@ from numba import types
 from ....support.arrays import Floats
 from .argument_checks import _constant
 from .jit import _VECTORIZED, _compiled_form, _jitable
-from .model_stub import _BLOCK_BY_LANES, _INPUT_COLUMNS, _IS_TUNABLE, _LAGS, _N, _P, _UPDATE, _UPDATE_COLUMNS
+from .model_stub import (
+    _BLOCK_BY_LANES,
+    _HAS_CONSTANT,
+    _INPUT_COLUMNS,
+    _IS_TUNABLE,
+    _LAGS,
+    _N,
+    _P,
+    _UPDATE,
+    _UPDATE_COLUMNS,
+)
 from .processor import _LANES
 
 _BLOCK = _BLOCK_BY_LANES[_LANES]
@@ -39,6 +49,8 @@ def _block_reads() -> tuple[list[tuple[int, int, int]], list[int]]:
         # The lags are known, so neighbouring taps can share their reads.
         lagged = list(zip(_INPUT_COLUMNS, _LAGS, strict=True))
         taken = [(k - lag, channel, -1) for k in range(_BLOCK) for (_, channel), lag in lagged]
+    if _HAS_CONSTANT:  # Every sample shares one read of it.
+        taken = [(0, -1, -1) if read[1] < 0 else read for read in taken]
     positions = {read: i for i, read in enumerate(dict.fromkeys(sorted(taken, key=lambda read: read[0])))}
     return list(positions), [positions[read] for read in taken]
 

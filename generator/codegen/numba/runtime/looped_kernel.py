@@ -5,7 +5,7 @@ import numpy as np
 from ....support.arrays import Floats
 from .block_table import _BLOCK, _READS, _TABLE
 from .jit import _compiled, _jitable
-from .model_stub import _IS_TUNABLE, _N, _ONE_INPUT, _ONE_OUTPUT, _P
+from .model_stub import _HAS_CONSTANT, _IS_TUNABLE, _N, _ONE_INPUT, _ONE_OUTPUT, _P
 
 _READ_INDICES = np.array(_READS)
 
@@ -23,6 +23,10 @@ def _blocks(u: Floats, x: Floats, y: Floats, first: int, stop: int, table: Float
         for j in range(_N):
             operands[j] = x[j]
         for j in range(len(_READ_INDICES)):
+            if _HAS_CONSTANT:  # noqa: SIM102
+                if _READ_INDICES[j, 1] < 0:
+                    operands[_N + j] = 1.0
+                    continue
             k = first + _READ_INDICES[j, 0]
             if _IS_TUNABLE:
                 k -= lags[_READ_INDICES[j, 2]]

@@ -27,6 +27,8 @@ _HAS_STATES = True
 _HAS_LINES = False
 _HAS_BLOCKS = True
 _HAS_CONVOLUTION = False
+_HAS_CONSTANT = False
+_STEPS_ON_STACK = False  # `simulate` steps a copy of the state, which the compiler can keep in registers.
 _HAS_TUNABLE_LAGS = False
 _STARTS_FROM_INPUT = False
 _HAS_FIXED_START = True  # Every run starts from the same short state.
@@ -34,6 +36,7 @@ _RUNS_IN_PLACE = True  # `out` may be the input itself.
 
 _N, _M, _P = 1, 1, 1  # states, inputs and outputs
 _ORDER = 1  # of the realization
+_UNKNOWNS = 1  # of an equilibrium: the states, and one value for each delay line
 _CACHEABLE = False
 _RUN_ALLOCATES = False
 _SCRATCH_SIZE = 2
@@ -45,7 +48,7 @@ _KEYWORDS: tuple[str, ...] = ()
 _DEFAULTS: tuple[float, ...] = ()
 
 _BLOCK_BY_LANES = {2: 16, 4: 16, 8: 16}
-_INPUT_COLUMNS = ((1, 0),)  # each column of _UPDATE that drives the model, with its input
+_INPUT_COLUMNS = ((1, 0),)  # each column of _UPDATE that drives the model, with its input, or -1 for the constant
 _LAGS = (0,)
 _SOURCES, _DELAYS = np.array([0, 0]), np.array([1, 0])  # of each column of _UPDATE, in a FIR filter
 
@@ -72,6 +75,7 @@ def _absent(*arguments: object) -> NoReturn:
 
 coefficients: Callable[..., Floats] = _absent
 _tune: Callable[[tuple[float, ...], Floats], int] = _absent
+_residual: Callable[..., None] = _absent
 _lags: Callable[[Floats], tuple[int, ...]] = _absent
 # numba cannot build a tuple in a loop, so these are written out for each model.
 _as_tuple: Callable[[Sample], tuple[float, ...]] = _absent

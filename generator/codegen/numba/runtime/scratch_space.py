@@ -8,8 +8,8 @@ import numpy as np
 from numba import types
 
 from ....support.arrays import Floats
-from .jit import _jitable
-from .model_stub import _SCRATCH_SIZE
+from .jit import _compiled_form, _jitable
+from .model_stub import _SCRATCH_SIZE, STATE_SIZE
 from .rehearsal import _can_emit, _intrinsic
 
 if TYPE_CHECKING:
@@ -36,3 +36,15 @@ def _on_heap() -> Floats:
 
 
 _scratch = _on_stack if not numba.config.DISABLE_JIT and _can_emit("the stack", _emit_scratch, []) else _on_heap
+
+
+def _as_state(scratch: object) -> Floats:
+    """View the start of a scratch vector as a state."""
+    return np.asarray(scratch)[:STATE_SIZE]
+
+
+@_compiled_form(_as_state)
+def _(scratch: types.Type) -> Callable[..., Floats]:
+    if isinstance(scratch, types.CPointer):
+        return lambda scratch: numba.carray(scratch, STATE_SIZE)
+    return lambda scratch: scratch[:STATE_SIZE]

@@ -26,13 +26,16 @@ from .model_stub import (
     _P,
     _RUN_ALLOCATES,
     _STARTS_FROM_INPUT,
+    _STEPS_ON_STACK,
     _UPDATE_COLUMNS,
+    STATE_SIZE,
     IfTunable,
     _input_row,
     _lags,
     initial_state,
     step,
 )
+from .scratch_space import _as_state, _scratch
 from .vector_kernel import _blocks
 
 Result = TypeVar("Result")
@@ -60,6 +63,10 @@ def _run(u: Floats, x: Floats, y: Floats, c: IfTunable = None) -> None:
             table, lags = None, _LAGS  # The kernel has the table as a constant.
         if _HAS_LINES:
             longest_lag = max(lags)  # Until this sample, the taps read the lines and not u.
+    if _STEPS_ON_STACK:
+        state, x = x, _as_state(_scratch())
+        for i in range(STATE_SIZE):
+            x[i] = state[i]
     first = 0
     while first < len(u):
         stop = min(first + _CHUNK, len(u))
@@ -93,6 +100,9 @@ def _run(u: Floats, x: Floats, y: Floats, c: IfTunable = None) -> None:
                 if abs(x[i]) < _NEGLIGIBLE:
                     x[i] = 0.0
         first = stop
+    if _STEPS_ON_STACK:
+        for i in range(STATE_SIZE):
+            state[i] = x[i]
 
 
 @_jitable

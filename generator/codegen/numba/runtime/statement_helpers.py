@@ -48,3 +48,19 @@ def _tap_sum(line: Floats, head: int, lags: Integers, weights: Floats) -> float:
     for i in range(whole, len(lags)):
         a += weights[i] * line[head - lags[i]]
     return (a + b) + (c + d)
+
+
+@_jitable
+def _clip(value: float, low: float, high: float) -> float:
+    """Keep a value within two bounds. A NaN fails both comparisons, and so passes through."""
+    return low if value < low else high if value > high else value
+
+
+@_jitable
+def _minimum(a: float, b: float) -> float:
+    return a if a < b or a != a else b
+
+
+@_jitable
+def _maximum(a: float, b: float) -> float:
+    return a if a > b or a != a else b

@@ -8,7 +8,7 @@ from numba import types
 
 from .block_table import _BLOCK, _READS, _TABLE, _TABLE_SHAPE
 from .emitter import _Emitter
-from .model_stub import _IS_TUNABLE, _M, _N, _P
+from .model_stub import _HAS_CONSTANT, _IS_TUNABLE, _M, _N, _P
 from .processor import _LANES, _REGISTERS
 from .rehearsal import _can_emit, _intrinsic
 
@@ -59,7 +59,7 @@ def _terms() -> "list[Term]":
                 if (vector + 1) * _LANES > k * _P:  # An input has no weight in the outputs before it.
                     # The outputs' response to an input repeats a vector further on.
                     shift = min(k // _LANES, vector // _P) if vector < _OUTPUT_VECTORS else 0
-                    row = _N + read - shift * _LANES * len(_READS) // _BLOCK
+                    row = _N + _READS.index((k - shift * _LANES, *_READS[read][1:]))
                     terms.append((vector, read, (_N + read, vector * _LANES), (row, vector - shift * _P)))
             else:
                 if (weights := _TABLE[_N + read, vector * _LANES :][:_LANES]).any():
@@ -120,6 +120,8 @@ def _emit_blocks(emit: "_Emitter", kinds: "Sequence[Type]", values: "Sequence[Va
     sums: list[list[Value]] = [[] for _ in range(_TABLE_SHAPE[1] // _LANES)]
     chains = 2 if len(sums) <= 4 else 1  # With few sums, two halves of each keep the multipliers busy.
     operands: dict[object, Value] = {}
+    if _HAS_CONSTANT:
+        operands[_READS.index((0, -1, -1))] = emit.vector([1.0] * _LANES)
     for i, (vector, source, _, _) in enumerate(terms):
         if source not in operands and isinstance(source, int):
             sample, channel, lagged = _READS[source]
