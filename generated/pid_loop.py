@@ -60,7 +60,7 @@ TUNABLE = ("kp", "ki", "kd")
 TAP_LINES = ()
 STATE_SIZE = 4
 FEEDTHROUGH = False
-FINGERPRINT = "9206ec4c49d8592e"
+FINGERPRINT = "3f0a3ad56c07680c"
 
 # The realization: x' = A x + B u, y = C x + D u.
 A = np.array([
@@ -682,6 +682,23 @@ def _move(target, source, sign, moves):
         target[moves[move, 0]] = sign * source[moves[move, 1]]
 
 
+@_jitable
+def _eliminate(system):
+    """Solve [M, b] by Gauss-Jordan elimination with partial pivoting, and leave the solution in the place of b."""
+    if not np.isfinite(system).all():
+        return False
+    for k in range(len(system)):
+        pivot = k + np.abs(system[k:, k]).argmax()
+        if system[pivot, k] == 0:
+            return False
+        row = system[pivot] / system[pivot, k]
+        system[pivot] = system[k]
+        for i in range(len(system)):
+            system[i] -= system[i, k] * row
+        system[k] = row
+    return True
+
+
 _CHUNK = 1024  # samples between two flushes of the state
 _NEGLIGIBLE = 1e-290  # A state that decays past this is set to zero, since subnormal numbers are slow.
 
@@ -952,7 +969,7 @@ def _terms():
             if (vector + 1) * _LANES > k * _P:  # An input has no weight in the outputs before it.
                 # The outputs' response to an input repeats a vector further on.
                 shift = min(k // _LANES, vector // _P) if vector < _OUTPUT_VECTORS else 0
-                row = _N + read - shift * _LANES * len(_READS) // _BLOCK
+                row = _N + _READS.index((k - shift * _LANES, *_READS[read][1:]))
                 terms.append((vector, read, (_N + read, vector * _LANES), (row, vector - shift * _P)))
     for group in range(_STATE_VECTORS):
         for vector in reversed(vectors):

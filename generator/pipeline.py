@@ -19,7 +19,7 @@ from .model.evaluation import evaluate
 from .model.model import GivenOutputs, GivenState, Model
 from .realize.assembly import realize
 from .realize.initial_state import initial_state, named_state_space
-from .reference.reference_model import ReferenceModel, reference_model
+from .reference.reference_model import ReferenceModel, has_quick_reference, reference_model
 from .spec import Spec, read_spec
 from .support.activity import working_on
 
@@ -54,12 +54,12 @@ def discrete_model_of(spec: Spec, *, linearized: bool = False) -> tuple[Discrete
     with working_on(f"judging the stability and the error of {spec.name}"):
         unstable = destabilization_warnings(nominal, realization, recurrence)
         estimate = Estimate(0.0)
-        if realization.is_approximate and not realization.cut:
+        if realization.is_approximate and not realization.cut and has_quick_reference(nominal):
             reference = reference_of(spec, nominal, linearized=linearized)
             estimate = Estimate(approximation_error(reference, recurrence, step_responses(recurrence)))
         elif realization.is_approximate:
-            estimate = estimated_error(nominal, realization, response)
-            unstable += instability_warnings(nominal, recurrence)
+            estimate = estimated_error(nominal, realization, response, None if spec.tunable else recurrence)
+            unstable += instability_warnings(nominal, recurrence) if realization.cut else []
     discrete_model, inaccurate = describe(nominal, realization, recurrence, estimate)
     _require_start(nominal, discrete_model)
     return discrete_model, (

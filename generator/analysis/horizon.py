@@ -7,9 +7,9 @@ from collections.abc import Iterator
 import numpy as np
 from flint import acb, ctx, fmpq
 
-from ..algebra.scalars import ZERO, as_rational
+from ..algebra.scalars import ONE, ZERO, as_rational
 from ..model.methods import Method
-from ..model.transfer_functions import DelayedTF, Transfer
+from ..model.transfer_functions import DelayedTF, Transfer, TransferMatrix
 from ..reference.continuous import known_until
 from ..reference.equivalents import substituted, weight
 from ..reference.feedback import expand
@@ -38,6 +38,26 @@ def horizon(reference: ReferenceModel) -> int:
     lengths = [*(length for length in SERIES_LENGTHS if shortest < length < limit), limit]
     found = (_from_response(reference, length) for length in lengths)
     return next(filter(None, found), None) or max(_from_poles(reference), limit)
+
+
+def echo_horizon(transfer: TransferMatrix, dt: fmpq) -> tuple[int, int]:
+    """Count the samples that show a long filter's response and its echoes die out, and those of its longest lag."""
+    samples, longest = 0.0, 0
+    for entry in (entry for row in transfer for entry in row):
+        lags = [
+            int(max((as_rational(term.delay) for term in terms), default=ZERO) / dt)
+            for terms in (entry.terms, entry.loop)
+        ]
+        with ctx.workprec(FIRST_PRECISION):
+            short = {term.den: term for term in entry.terms + entry.loop}.values()
+            spans = [_duration(*mode) for term in short for mode in _term_modes(term, None, dt) if mode[0]]
+        # The loop's gain at low frequencies, where the signs do not matter, sets how fast the echoes fall.
+        gains = (abs(as_rational(t.num(ONE) / t.den(ONE))) if t.den(ONE) != 0 else ONE for t in entry.loop)
+        gain = float(sum(gains, ZERO))
+        echoes = _TIME_CONSTANTS / -math.log(gain) if 0 < gain < 1 else _PERIODS
+        span = max([*spans, _SHORTEST, lags[0] / 4]) + math.ceil(echoes) * lags[1]
+        samples, longest = max(samples, lags[0] + span), max(longest, *lags)
+    return math.ceil(min(samples, UNLIMITED)), longest
 
 
 def analytic_limit(reference: ReferenceModel) -> int:

@@ -1,4 +1,4 @@
-"""This measures what its step costs a model with terms, by comparing it with a shorter one (Richardson's estimate)."""
+"""This measures what its step costs a diagram, by comparing it with a shorter one (Richardson's estimate)."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -41,15 +41,16 @@ class Estimate:
     size: float = 1.0
 
 
-def estimated_error(model: Model, realization: Realization, run: Run) -> Estimate:
-    """Estimate the error of a diagram in numbers, from a second run at half its step."""
+def estimated_error(model: Model, realization: Realization, run: Run, known: Recurrence | None) -> Estimate:
+    """Estimate the error of a diagram in numbers, from a second run at half its step. Its recurrence may be `known`."""
+    terms = realization.cut.network.terms if realization.cut else ()
+    known = None if any(term.function is Nonlinearity.QUANTIZE for term in terms) else known
     model, size = without_quantizers(model), first_size(model)
     try:
-        coarse, fine = _recurrence(model), _recurrence(refined(model, 2))
+        coarse, fine = known or _recurrence(model), _recurrence(refined(model, 2))
     except SpecError:  # Holds of different rates would then share an algebraic loop.
         return Estimate(math.nan, size)
-    assert coarse.closure
-    cost = int(np.count_nonzero(coarse.nominal.update)) + _PER_TERM * (1 + len(coarse.closure.terms))
+    cost = int(np.count_nonzero(coarse.nominal.update)) + _PER_TERM * (1 + len(terms))
     lag = sum(line.length for line in coarse.lines)
     length = min(
         3 * settling_samples(model, realization), max(_PRODUCTS // cost, min(4 * lag, 10 * _PRODUCTS // cost), 64)
@@ -68,7 +69,7 @@ def estimated_error(model: Model, realization: Realization, run: Run) -> Estimat
         )
 
     estimate = at(size)
-    return at(size * _LARGER) if estimate.error < _UNEXCITED and coarse.closure.terms else estimate
+    return at(size * _LARGER) if estimate.error < _UNEXCITED and terms else estimate
 
 
 def _recurrence(model: Model) -> Recurrence:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ..errors import error
+from ..support.activity import working_on
 from ..support.assignments import split_assignments
 from .common import report
 from .progress import with_progress
@@ -156,14 +157,17 @@ def _steps(tally: _Tally, pool: "Pool", file: "ResultFile | None") -> Generator[
 def _printed(study: "Study", blocks: Iterator["Floats"]) -> Iterator["Floats"]:
     from ..signals import write_csv_header, write_csv_rows
 
-    write_csv_header(sys.stdout.buffer, study.columns)
-    for rows in blocks:
-        write_csv_rows(sys.stdout.buffer, rows)
+    with working_on(""):
+        write_csv_header(sys.stdout.buffer, study.columns)
         sys.stdout.buffer.flush()
+    for rows in blocks:
+        with working_on(""):
+            write_csv_rows(sys.stdout.buffer, rows)
+            sys.stdout.buffer.flush()
         yield rows
 
 
 def _complete(steps: Generator[float], *, bar: bool) -> None:
-    with closing(with_progress(steps, float) if bar else steps) as shown:
+    with working_on("" if bar else "sweeping"), closing(with_progress(steps, float) if bar else steps) as shown:
         for _ in shown:
             pass

@@ -11,8 +11,11 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import reduce
 
+from flint import fmpq
+
 from .. import limits
 from ..algebra.polynomials import Polynomial
+from ..algebra.quasi_polynomials import QuasiPolynomial, without_common_factor
 from ..algebra.scalars import BITS, ONE, ZERO, Scalar, as_rational, is_zero, round_to_bits
 from ..choices import Form
 from ..errors import Place, error
@@ -23,7 +26,7 @@ from .quotients import Quotient
 from .transfer_functions import UnreducedTF
 
 LONG_SHIFT = 64  # a longer z^-k is kept in a delay line, not in states
-_LONG_FEEDBACK = 256  # the order up to which a comb has states
+_LONG_FEEDBACK = 320  # the order up to which a comb has states
 
 Terms = dict[Scalar, UnreducedTF]  # by their dead times
 Series = dict[int, Scalar]  # the coefficient of each power of 1/z that has one
@@ -59,7 +62,9 @@ def delayed_terms(
             raise order_too_high(place)
     num, den = _polynomials(quotient, place)
     if is_discrete:
-        return _tapped(_series(num, parameters), _series(den, parameters), place, parameters)
+        return _tapped(*_cancelled(_series(num, parameters), _series(den, parameters)), place, parameters)
+    # A common factor, as in G/(1 + G), would be a loop of its own, and may be an unstable one.
+    num, den = without_common_factor(num, den)
     first = min(den, key=parameters.nominal)
     direct = den.pop(first)
     if any(polynomial.degree > limits.ORDER for polynomial in (direct, *num.values(), *den.values())):
@@ -105,6 +110,20 @@ def _series(parts: Mapping[Scalar, Polynomial], parameters: ParameterValues) -> 
             if not is_zero(value):
                 series[lag - power] = series.get(lag - power, ZERO) + value
     return {lag: value for lag, value in series.items() if not is_zero(value)}
+
+
+def _cancelled(num: Series, den: Series) -> tuple[Series, Series]:
+    """Cancel a common factor that has a long gap, unless that would leave a long denominator with none."""
+    if min(len(list(_clusters(side))) for side in (num, den)) < 2:
+        return num, den
+
+    def sparse(side: Series) -> QuasiPolynomial:
+        return {fmpq(lag): Polynomial([value]) for lag, value in side.items()}
+
+    sides = without_common_factor(sparse(num), sparse(den))
+    above, below = ({int(as_rational(lag)): part[0] for lag, part in side.items()} for side in sides)
+    longest = max(LONG_SHIFT, len(next(_clusters(den))[1]))
+    return (above, below) if len(next(_clusters(below))[1]) <= longest else (num, den)
 
 
 def _clusters(series: Series) -> Iterator[tuple[int, list[Scalar]]]:

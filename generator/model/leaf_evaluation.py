@@ -85,6 +85,9 @@ def _from_entries(
 
 
 def _after(delay: Scalar, terms: DelayedTerms, place: Place, parameters: ParameterValues) -> DelayedTerms:
+    if terms.share_poles and any(parameters.nominal(own + delay) < 0 for own in terms.forward):
+        remedy = "Delay it by dividing by z. Taps that start with the present sample need `variable: z^-1`."
+        raise error(place, "the transfer function is improper: it needs future inputs", remedy)
     forward = {_causal(own + delay, place, parameters): term for own, term in terms.forward.items()}
     return replace(terms, forward=forward)
 

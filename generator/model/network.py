@@ -10,7 +10,8 @@ import sympy
 
 from ..algebra import matrices as mx
 from ..algebra.linear import LinearCombination
-from ..algebra.polynomials import VARIABLE, Polynomial
+from ..algebra.polynomials import VARIABLE
+from ..algebra.quasi_polynomials import by_delay
 from ..algebra.scalars import ZERO, Scalar, atom, denominator, is_zero, numerator, powers_of
 from ..errors import Place, SingularError, SpecError, error
 from ..support.graphs import transitive_closure
@@ -169,13 +170,4 @@ def _without(value: Scalar, symbols: Iterable[sympy.Symbol]) -> Scalar:
 
 
 def _as_transfer(value: Scalar, delays: dict[Scalar, sympy.Symbol]) -> Transfer:
-    def by_delay(polynomial: Scalar) -> dict[Scalar, Polynomial]:
-        parts: dict[Scalar, Scalar] = {ZERO: polynomial}
-        for delay, symbol in delays.items():
-            earlier, parts = parts, {}
-            for total, part in earlier.items():
-                for power, coefficient in sorted(powers_of(part, symbol).items()):
-                    parts[total + power * delay] = parts.get(total + power * delay, ZERO) + coefficient
-        return {delay: Polynomial.of(part) for delay, part in parts.items()}
-
-    return Transfer.from_quasi_polynomials(by_delay(numerator(value)), by_delay(denominator(value)))
+    return Transfer.from_quasi_polynomials(by_delay(numerator(value), delays), by_delay(denominator(value), delays))

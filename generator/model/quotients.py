@@ -31,9 +31,6 @@ def evaluate_quotient(node: Expression, evaluate: OperatorEvaluator) -> Quotient
             raise
 
     def times(first: Quotient, second: Quotient) -> Quotient:
-        # A denominator that both share, as in G/(1 + G), is notation and not a loop.
-        if first.den == second.num:
-            return Quotient(first.num, second.den)
         return Quotient(multiplied(first.num, second.num, place), multiplied(first.den, second.den, place))
 
     def plus(first: Quotient, second: Quotient) -> Quotient:

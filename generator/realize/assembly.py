@@ -110,6 +110,9 @@ def _as_leaf(network: Network, context: FormContext) -> LeafSystem:
     subsystem = _joined(network, ZOH, Realizer(replace(context, discrete=network.discrete, dt=None)), exact=True)
     if network.digital or network.discrete or subsystem.has_inner_delay:
         cause = "a diagram with digital blocks, or with dead time inside a loop, cannot have a method of its own"
+        if network.written:
+            cause = "a block with dead time in its denominator can have only a substitution for s as its own method"
+            raise error(network.declared.place, cause, "Leave `method` out, or use `tustin`.")
         raise error(network.declared.place, cause, "Leave `method` out, or give it to the blocks inside.")
     paths = tuple((network.inputs.index(port.signal), port.delay) for port in subsystem.inputs)
     return LeafSystem(network.declared, False, paths, subsystem.system, subsystem.system.unreduced)

@@ -51,7 +51,7 @@ Rates = dict[_State | SignalId, DelayedSum]  # The keys are the states, in order
 Copy = tuple[_State, Scalar]  # a state as it was so long ago
 
 _NEGLIGIBLE_ECHO = fmpq(1, 10**13)
-_MOST_ECHOES = 300
+_MOST_ECHOES, _MOST_WAITING = 300, 3000
 
 
 def close_delays(subsystem: Subsystem, *, digital: bool) -> Subsystem:
@@ -156,6 +156,8 @@ def _expanded(subsystem: Subsystem) -> tuple[Rates, dict[SignalId, DelayedSum]]:
             sizes.append(max((abs(v) if isinstance(v, fmpq) else ONE for v in waiting.values()), default=ZERO))
             if any(order > longest_chain for _, _, order in waiting):
                 raise _endless(subsystem.place, "and each turn differentiates them")
+            if len(waiting) > _MOST_WAITING:
+                raise _endless(subsystem.place, "and their echoes multiply with each turn")
             if len(sizes) > longest_chain:
                 if not all(isinstance(value, fmpq) for value in waiting.values()):
                     raise _endless(subsystem.place, "so its gains cannot be tunable")

@@ -10,12 +10,13 @@ that of a simulator which interpolates between the samples.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from flint import arb_mat, ctx, fmpq
 
 from ..algebra import matrices as mx
-from ..algebra.scalars import ONE, as_rational
+from ..algebra.scalars import ONE, ZERO, as_rational
 from ..model.signal_ids import SignalId
 from ..model.transfer_functions import DelayedTF
 from ..support.arrays import Floats
@@ -27,11 +28,21 @@ SUBSTEPS = 8
 Link = tuple[SignalId, SignalId, DelayedTF]
 
 
+def without_input_delays(links: Sequence[Link], inputs: Sequence[SignalId]) -> tuple[list[Link], list[fmpq]]:
+    """Take out the dead time that an input passes before anything else, which only shifts its response."""
+    delays = {name: [as_rational(term.delay) for source, _, term in links if source == name] for name in inputs}
+    shifts = {name: own[0] if len(own) == 1 else ZERO for name, own in delays.items()}
+    earlier = [
+        (source, target, replace(term, delay=term.delay - shifts.get(source, ZERO))) for source, target, term in links
+    ]
+    return earlier, list(shifts.values())
+
+
 def step_responses(
     links: Sequence[Link], inputs: Sequence[SignalId], outputs: Sequence[SignalId], dt: fmpq, count: int, *, ramps: bool
 ) -> Floats:
     """Compute the first samples as (samples, outputs, inputs). With `ramps`, a step rises over the sample before."""
-    m, step = len(inputs), dt / SUBSTEPS
+    m, step, (links, shifts) = len(inputs), dt / SUBSTEPS, without_input_delays(links, inputs)
     A, B, H, C, D = _state_space(links, inputs, outputs)
     transition, start, end = _linear_hold(A, B, step)
     H, C, D = (_floats(matrix) for matrix in (H, C, D))
@@ -42,17 +53,21 @@ def step_responses(
     lead, length = SUBSTEPS * ramps, int(whole.max()) + 2
     past, each, unit = np.zeros((length, len(lags), m)), np.arange(len(lags)), np.eye(m)
     x, w = np.zeros((len(A), m)), np.vstack([unit * (not ramps), np.zeros((len(lags), m))])
-    y = np.empty((count, len(outputs), m))
+    y = np.zeros((lead + SUBSTEPS * count + 1, len(outputs), m))
     with np.errstate(all="ignore"):  # An unstable loop may overflow.
-        for k in range(lead + SUBSTEPS * (count - 1) + 1):
-            if k >= lead and not k % SUBSTEPS:
-                y[(k - lead) // SUBSTEPS] = C @ x + D @ w
+        for k in range(len(y)):
+            y[k] = C @ x + D @ w
             past[k % length] = H @ x
             rows = k + 1 - whole
             delayed = (1 - fraction) * past[rows % length, each] + fraction * past[(rows - 1) % length, each]
             following = np.concatenate([unit * (k + 1) / lead if k < lead else unit, delayed])
             x, w = transition @ x + start @ w + end @ following, following
-    return np.where(np.isfinite(y), y, np.inf)
+        sampled = np.zeros((count, len(outputs), m))
+        for j, shift in enumerate(shifts):
+            late = int((shift / step).ceil())
+            rows, share = lead + SUBSTEPS * np.arange(count) - late, float(late - shift / step)
+            sampled[rows >= 0, :, j] = (1 - share) * y[rows[rows >= 0], :, j] + share * y[rows[rows >= 0] + 1, :, j]
+    return np.where(np.isfinite(sampled), sampled, np.inf)
 
 
 def _state_space(

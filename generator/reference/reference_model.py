@@ -6,7 +6,7 @@ import numpy as np
 from flint import ctx, fmpq
 
 from ..algebra.polynomials import Polynomial
-from ..algebra.scalars import ONE, ZERO, as_rational
+from ..algebra.scalars import ONE, ZERO, as_rational, is_zero
 from ..model.leaf import LeafSystem
 from ..model.methods import Family, Method, family_of
 from ..model.model import GivenEquilibrium, GivenOutputs, GivenState, Model
@@ -15,12 +15,12 @@ from ..model.signal_ids import SignalId, signal_ids
 from ..model.state_space import StateSpace
 from ..model.transfer_functions import Transfer, TransferMatrix, UnreducedTF, reduced
 from ..support.graphs import transitive_closure
-from .delay_equations import SUBSTEPS, Link
+from .delay_equations import SUBSTEPS, Link, without_input_delays
 from .initial_condition import free_transforms
 from .precision import FIRST_PRECISION
 from .residues import roots
 
-_MOST_SOLVED_DELAYS = 4  # on loops
+_MOST_SOLVED_DELAYS = 4  # With more on its loops, a diagram's transfer functions take too long to find.
 
 
 @dataclass(frozen=True)
@@ -81,11 +81,8 @@ def reference_model(model: Model, modes: StateSpace | None = None, general: Mode
     free = free_transforms(initial, modes, model.discrete) if isinstance(initial, GivenState | GivenOutputs) else ()
     steady = tuple(map(as_rational, initial.values)) if isinstance(initial, GivenEquilibrium) else ()
     inputs, outputs = signal_ids(model.inputs), signal_ids(model.outputs)
-    if isinstance(model.structure, Network) and family_of(model.method) is Family.HOLD and not model.is_hybrid:
-        separate = _separate_blocks(model.structure, model.method)
-        unsolved = ReferenceModel(inputs, outputs, separate, as_rational(model.dt), free, steady, joined_in_s=True)
-        if _suits_delay_equations(unsolved):
-            return unsolved
+    if unsolved := _joined_in_s(model):
+        return replace(unsolved, free=free, steady=steady)
     blocks = list(_blocks(model))
     matched = [k for k, block in enumerate(blocks) if family_of(block.method) is Family.MATCHED]
     if general is not None and matched:
@@ -96,9 +93,24 @@ def reference_model(model: Model, modes: StateSpace | None = None, general: Mode
     return ReferenceModel(inputs, outputs, tuple(blocks), as_rational(model.dt), free, steady)
 
 
+def has_quick_reference(model: Model) -> bool:
+    """Tell whether a model has few dead times, or such as can be followed numerically."""
+    blocks = model.structure.joined if isinstance(model.structure, Network) else ()
+    delays = [delay for block in blocks if isinstance(block.system, LeafSystem) for _, delay in block.system.paths]
+    return sum(not is_zero(delay) for delay in delays) <= _MOST_SOLVED_DELAYS or _joined_in_s(model) is not None
+
+
+def _joined_in_s(model: Model) -> ReferenceModel | None:
+    if not isinstance(model.structure, Network) or family_of(model.method) is not Family.HOLD or model.is_hybrid:
+        return None
+    inputs, outputs, dt = signal_ids(model.inputs), signal_ids(model.outputs), as_rational(model.dt)
+    unsolved = ReferenceModel(inputs, outputs, _separate_blocks(model.structure, model.method), dt, joined_in_s=True)
+    return unsolved if _suits_delay_equations(unsolved) else None
+
+
 def _suits_delay_equations(reference: ReferenceModel) -> bool:
     """Tell whether many dead times lie on loops, and the terms are such as `delay_equations` needs."""
-    links = reference.links
+    links = without_input_delays(reference.links, reference.inputs)[0]
     names = {name: k for k, name in enumerate(dict.fromkeys(name for link in links for name in link[:2]))}
     late = [(names[source], names[target], term) for source, target, term in links if term.delay]
     if len(late) <= _MOST_SOLVED_DELAYS:

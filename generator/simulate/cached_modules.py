@@ -6,6 +6,7 @@ import inspect
 import sys
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from types import ModuleType
@@ -76,13 +77,15 @@ def _guard(module: ModuleType) -> None:
         cache = getattr(value, "_cache", None) if is_jitted(value) else None
         for name in ("load_overload", "save_overload"):
             if hasattr(cache, name):
-                setattr(cache, name, partial(_exclusively, getattr(cache, name), Path(str(file)).parent))
+                setattr(cache, name, partial(_exclusively, cache, getattr(cache, name), Path(str(file)).parent))
 
 
-def _exclusively(access: Callable[..., object], folder: Path, *arguments: object) -> object:
+def _exclusively(cache: Any, access: Callable[..., object], folder: Path, *arguments: object) -> object:
     """Load or save compiled code. Any failure, such as a full disk or a damaged file, costs only a compilation."""
     with locked(folder) as is_alone:
         try:
             return access(*arguments) if is_alone else None
         except Exception:
+            with suppress(Exception):
+                cache.flush()  # Else a damaged index would fail every later save too.
             return None

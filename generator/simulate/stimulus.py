@@ -8,11 +8,12 @@ from decimal import ROUND_CEILING, Context
 import numpy as np
 
 from ..algebra.scalars import as_rational, nearest_float
-from ..analysis.horizon import horizon, longest_lag
+from ..analysis.horizon import echo_horizon, horizon, longest_lag
 from ..codegen.discrete_model import DiscreteModel
 from ..errors import SpecError
 from ..model.evaluation import evaluate
 from ..model.model import GivenEquilibrium, Model
+from ..model.network import Network
 from ..pipeline import reference_of
 from ..reference.reference_model import reference_model
 from ..signals import Chunk, Source
@@ -36,7 +37,10 @@ def default_duration(spec: Spec, discrete_model: DiscreteModel, source: Source, 
 def _horizon(spec: Spec, discrete_model: DiscreteModel) -> tuple[int, int]:
     """Count the samples that a response takes, and those of its dead time."""
     if not (closure := discrete_model.recurrence.closure):
-        reference = reference_of(spec, evaluate(spec))
+        model = evaluate(spec)
+        if isinstance(model.structure, Network) and model.structure.written and model.discrete:
+            return echo_horizon(model.structure.written, as_rational(model.dt))
+        reference = reference_of(spec, model)
         return horizon(reference), longest_lag(reference)
     samples = discrete_model.settling_samples
     if not closure.counters:

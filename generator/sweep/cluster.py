@@ -12,12 +12,12 @@ from functools import lru_cache, partial
 from typing import Any
 from uuid import uuid4
 
-from ..analysis import stability, z_matrix
+from ..analysis import lifting, stability, z_matrix
 from ..errors import Problem, SpecError
 from ..simulate import loading
 from ..support import graphs
 from ..support.packages import missing_package
-from . import job, pool, tracking
+from . import job, pool, simulated_job, tracking
 from .cluster_versions import CONNECT_SECONDS, mismatches
 from .pool import Pool, Task
 
@@ -105,6 +105,17 @@ class _ByValue:
     def __reduce__(self) -> tuple[Any, ...]:
         import cloudpickle
 
-        for module in (sys.modules[__name__], job, tracking, loading, pool, stability, z_matrix, graphs):
+        for module in (
+            lifting,
+            simulated_job,
+            sys.modules[__name__],
+            job,
+            tracking,
+            loading,
+            pool,
+            stability,
+            z_matrix,
+            graphs,
+        ):
             cloudpickle.register_pickle_by_value(module)
         return pickle.loads, (cloudpickle.dumps(self.function),)

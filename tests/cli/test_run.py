@@ -12,8 +12,7 @@ from scipy import signal
 from typer.testing import CliRunner
 
 from ltigen.cli import app
-from ltigen.model.evaluation import evaluate
-from ltigen.reference.reference_model import reference_model
+from ltigen.pipeline import discrete_model_of
 from ltigen.signals import parse_source
 from ltigen.simulate.stimulus import default_duration
 from ltigen.spec import spec_from_expression
@@ -139,13 +138,13 @@ def test_an_overflow_is_reported_once_and_can_be_drawn(compiled):
     ],
 )
 def test_default_durations(model, source, shortest, longest):
-    reference = reference_model(evaluate(spec_from_expression(model, {"dt": 0.01})))
-    assert shortest <= default_duration(reference, parse_source(source), pytest.fail) <= longest
+    spec = spec_from_expression(model, {"dt": 0.01})
+    assert shortest <= default_duration(spec, discrete_model_of(spec)[0], parse_source(source), pytest.fail) <= longest
 
 
 def test_a_default_duration_that_is_cut_short_is_reported():
-    reference, notes = reference_model(evaluate(spec_from_expression("1/(1e6*s + 1)", {"dt": 1e-3}))), []
-    assert default_duration(reference, parse_source("step"), notes.append) == 1e4
+    spec, notes = spec_from_expression("1/(1e6*s + 1)", {"dt": 1e-3}), []
+    assert default_duration(spec, discrete_model_of(spec)[0], parse_source("step"), notes.append) == 1e4
     assert "7e+06 s" in notes[0]
 
 

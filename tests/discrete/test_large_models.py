@@ -25,18 +25,19 @@ def test_a_weak_chain_keeps_its_far_couplings():
     assert Ad[-1, 0] == pytest.approx(np.exp(-1) * np.prod(0.01 / np.arange(1, NODES)), rel=1e-14, abs=0)
 
 
-@pytest.mark.parametrize("method", ["zoh", "foh"])
-def test_many_delay_loops_are_solved_numerically(method):
+@pytest.mark.parametrize(("method", "delay"), [("zoh", 0), ("zoh", 0.333), ("foh", 0.1)])
+def test_many_delay_loops_are_solved_numerically(method, delay):
     """Each of five loops is y' = r - y(t - L), whose step response is a sum of powers."""
     delays = [1, 1.23, 0.75, 2.01, 1.5]
     keys = {
-        "blocks": {f"g{i}": f"exp(-{delay}*s)/s" for i, delay in enumerate(delays)},
+        "blocks": {f"g{i}": f"exp(-{L}*s)/s" for i, L in enumerate(delays)},
         "signals": {f"y{i}": f"g{i}(u - y{i})" for i in range(5)},
         "outputs": [f"y{i}" for i in range(5)],
         "method": method,
+        "delay": delay,
         "dt": 0.02,
     }
-    reference, t = reference_model(evaluate(spec_from_mapping(keys))), np.arange(300)[:, None] * 0.02
+    reference, t = reference_model(evaluate(spec_from_mapping(keys))), np.arange(300)[:, None] * 0.02 - delay
 
     def integral(t, times):
         powers = (np.maximum(t - k * np.array(delays), 0) ** (k + times) for k in range(1, 10))

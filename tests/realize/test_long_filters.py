@@ -101,6 +101,21 @@ def test_dead_time_in_a_denominator_is_the_loop_that_it_stands_for(tf):
     assert error(response(np.ones(600), tf=tf, dt=0.01), expected) < 2e-5
 
 
+@pytest.mark.parametrize("loop", ["(1/(1 + 2*{G}))*{G}", "{G}/(1 + 2*{G})", "{G}^2/({G} + 2*{G}^2)"])
+@pytest.mark.parametrize(
+    ("G", "dt", "final"), [("(1/(1 - 1.5*z^-400))", 1, 2 / 3), ("(1/(s - 1 + 0.5*exp(-0.1*s)))", 0.002, 2 / 3)]
+)
+def test_a_common_factor_with_dead_time_cancels(loop, G, dt, final):
+    """Each G is unstable, and a copy of it that stayed would grow from rounding."""
+    assert response(np.ones(50_000), tf=loop.format(G=G), dt=dt)[-1] == pytest.approx(final, rel=1e-12)
+
+
+def test_a_comb_beside_a_lag_has_a_direct_form():
+    model, u = recurrence(tf="1/((1 - 0.9*z^-300)*(1 - 0.5/z))", dt=1), noise(1000)
+    expected = signal.lfilter([1], np.convolve(sparse(z0=1, z300=-0.9), [1, -0.5]), u)
+    assert model.states == 301 and error(run(model, u), expected) < 1e-13
+
+
 def test_an_unstable_plant_in_a_denominator_has_one_copy_of_its_pole():
     y = response(np.ones(8000), tf="1/(s - 1 + 2*exp(-0.1*s))", dt=0.01)
     assert y[-1] == pytest.approx(1, rel=1e-12)
@@ -112,7 +127,7 @@ def test_an_unstable_plant_in_a_denominator_has_one_copy_of_its_pole():
         (coefficients([1], noise(600)), "limit of 500"),
         (coefficients(np.ones(50_001), [1]), "50,000 taps"),
         (coefficients(TAPS, [1]) | {"form": "controllable"}, "limit of 500"),
-        ({"tf": "z/(1 - 0.5*z^-600)"}, "negative"),
+        ({"tf": "z/(1 - 0.5*z^-600)"}, "future inputs"),
         (coefficients(TAPS, [1, "a"]) | {"parameters": {"a": 0.5}, "tunable": ["a"]}, "two `blocks`"),
     ],
 )

@@ -73,6 +73,7 @@ def huge_header(path):
         ("a.npy", lambda path: np.save(path, [1, np.nan]), "at index [1]"),
         ("a.npy", lambda path: np.save(path, np.ones((2, 2))), "2×2 matrix"),
         ("a.npy", lambda path: np.save(path, []), "no numbers"),
+        ("a.npy", lambda path: path.write_bytes(b'\x93NUMPY\x01\x00\x10\x00{"descr": (((((\n'), "cannot read"),
         ("a.npy", huge_header, "past the limit"),
         ("a.csv", lambda path: path.write_text("1\ntap\n"), "line 2"),
         ("a.csv", lambda path: path.write_text("0,5;0,25"), "decimal points"),

@@ -9,6 +9,7 @@ mode. If there is none, the choice is by minimax regret:
 The first candidate whose regret is within a factor of 4 of the least is taken.
 """
 
+import math
 import operator
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -125,7 +126,7 @@ class FormChooser:
 
     def auto(self) -> tuple[Form, StateSpace]:
         """Choose the fastest form whose rounding is harmless, or else one that is nearly the most accurate."""
-        if self._is_long_with_weak_feedback:
+        if self._suits_a_direct_form:
             assert isinstance(self.source, UnreducedTF)
             if self.source.den != Polynomial.power(self.source.den.degree):  # Finding its poles would take minutes.
                 return Form.OBSERVABLE, single.controllable(self.source).dual()
@@ -150,15 +151,27 @@ class FormChooser:
     @property
     def _is_searched(self) -> bool:
         if isinstance(self.source, UnreducedTF):
-            return not self._is_long_with_weak_feedback
+            return not self._suits_a_direct_form
         return self.source.order <= _LARGEST_SEARCH
 
     @cached_property
-    def _is_long_with_weak_feedback(self) -> bool:
-        """Tell whether a long filter's denominator has Σ|a| ≤ 1, so that a direct form cannot magnify its rounding."""
+    def _suits_a_direct_form(self) -> bool:
+        """Tell whether a long filter's denominator starts with a short stretch whose rounding is harmless.
+
+        A stretch a, with the roots p, magnifies it by at most Σ|a| / ∏|1 - |p||. Echoes do so alike in every form.
+        """
         if not (isinstance(self.source, UnreducedTF) and self.context.discrete and self.source.den.degree > _LONG):
             return False
-        return sum(abs(self.context.parameters.nominal(a)) for a in self.source.den.coefficients[:-1]) <= 1
+        values = [self.context.parameters.nominal(a) for a in reversed(self.source.den.coefficients)]
+        if sum(map(abs, values)) <= 2:
+            return True
+        if any(values[_LONG // 4 : _LONG // 2]):
+            return False
+        last = max(k for k in range(_LONG // 4) if values[k])
+        roots_of_start = nominal_roots(Polynomial(values[last::-1]), self.context.parameters)
+        margins = (abs(1 - p.modulus_squared) / (1 + max(p.modulus_squared, ONE)) for p in roots_of_start)
+        powers = (p.multiplicity * (2 if p.y else 1) for p in roots_of_start)
+        return bool(sum(map(abs, values[: last + 1])) <= 10 * _HARMLESS * math.prod(map(pow, margins, powers)))
 
     def _candidates(self) -> Iterator[tuple[Form, StateSpace]]:
         source, context = self.source, self.context

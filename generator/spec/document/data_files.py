@@ -4,6 +4,7 @@ import io
 import math
 import re
 from pathlib import Path
+from tokenize import TokenError
 from typing import TYPE_CHECKING, Any
 
 from ... import limits
@@ -70,7 +71,7 @@ def _from_npy(data: bytes, path: Path, place: Place) -> list[list[str]]:
         stream = io.BytesIO(data)
         header = npy.read_array_header_1_0 if npy.read_magic(stream) == (1, 0) else npy.read_array_header_2_0
         shape = header(stream)[0]
-    except (ValueError, SyntaxError, EOFError) as caught:
+    except (ValueError, SyntaxError, EOFError, TokenError) as caught:
         raise _unreadable(path, place, caught, "numpy.save") from None
     _check_size(shape, path, place)
     try:
