@@ -54,7 +54,7 @@ TUNABLE = ("J", "b")
 TAP_LINES = ()
 STATE_SIZE = 2
 FEEDTHROUGH = False
-FINGERPRINT = "00cc429ea67875ff"
+FINGERPRINT = "96b951ddef2adbaa"
 
 # The realization: x' = A x + B u, y = C x + D u.
 A = np.array([
@@ -575,23 +575,6 @@ def _(u):
     if not (isinstance(u, types.Array) and isinstance(u.dtype, _REAL) and u.ndim in (1, 2)):
         raise ValueError(_BAD_SIGNAL)
     return from_column if u.ndim == 2 else lambda u: np.asarray(u, np.float64)
-
-
-@_jitable
-def _eliminate(system):
-    """Solve [M, b] by Gauss-Jordan elimination with partial pivoting, and leave the solution in the place of b."""
-    if not np.isfinite(system).all():
-        return False
-    for k in range(len(system)):
-        pivot = k + np.abs(system[k:, k]).argmax()
-        if system[pivot, k] == 0:
-            return False
-        row = system[pivot] / system[pivot, k]
-        system[pivot] = system[k]
-        for i in range(len(system)):
-            system[i] -= system[i, k] * row
-        system[k] = row
-    return True
 
 
 _CHUNK = 1024  # samples between two flushes of the state

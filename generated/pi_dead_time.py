@@ -57,7 +57,7 @@ TUNABLE = ("K", "L")
 TAP_LINES = (0, 0)
 STATE_SIZE = 84
 FEEDTHROUGH = False
-FINGERPRINT = "00e060361e6e064b"
+FINGERPRINT = "f8728651f31deec7"
 
 # The recurrence: x[k+1] = Ad x[k] + Bd w[k], y[k] = Cd x[k] + Dd w[k]. DRIVES has the signal and the lag
 # of each entry of w: the inputs that enter undelayed, then the taps of the delay lines.
@@ -574,23 +574,6 @@ def _(u):
 def _earlier(head, lag, length):
     """Return the position in a delay line of the sample from `lag` steps ago."""
     return head - lag if head >= lag else head - lag + length
-
-
-@_jitable
-def _eliminate(system):
-    """Solve [M, b] by Gauss-Jordan elimination with partial pivoting, and leave the solution in the place of b."""
-    if not np.isfinite(system).all():
-        return False
-    for k in range(len(system)):
-        pivot = k + np.abs(system[k:, k]).argmax()
-        if system[pivot, k] == 0:
-            return False
-        row = system[pivot] / system[pivot, k]
-        system[pivot] = system[k]
-        for i in range(len(system)):
-            system[i] -= system[i, k] * row
-        system[k] = row
-    return True
 
 
 _CHUNK = 1024  # samples between two flushes of the state

@@ -60,7 +60,7 @@ TUNABLE = ("kp", "ki", "kd")
 TAP_LINES = ()
 STATE_SIZE = 4
 FEEDTHROUGH = False
-FINGERPRINT = "3f0a3ad56c07680c"
+FINGERPRINT = "b8712fe82ab21974"
 
 # The realization: x' = A x + B u, y = C x + D u.
 A = np.array([
@@ -680,23 +680,6 @@ def _move(target, source, sign, moves):
     """Copy entries of the source, where each move is (place in the target, place in the source)."""
     for move in range(len(moves)):
         target[moves[move, 0]] = sign * source[moves[move, 1]]
-
-
-@_jitable
-def _eliminate(system):
-    """Solve [M, b] by Gauss-Jordan elimination with partial pivoting, and leave the solution in the place of b."""
-    if not np.isfinite(system).all():
-        return False
-    for k in range(len(system)):
-        pivot = k + np.abs(system[k:, k]).argmax()
-        if system[pivot, k] == 0:
-            return False
-        row = system[pivot] / system[pivot, k]
-        system[pivot] = system[k]
-        for i in range(len(system)):
-            system[i] -= system[i, k] * row
-        system[k] = row
-    return True
 
 
 _CHUNK = 1024  # samples between two flushes of the state

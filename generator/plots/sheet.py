@@ -1,7 +1,6 @@
 """Draw a model's sheet. Each channel has a row: step response, Bode plot, and poles and zeros."""
 
 import math
-import textwrap
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
@@ -24,10 +23,11 @@ from ..support.channels import positions
 from .channels import Channel, FrequencyAnalysis, analyse
 from .panels import draw_bode, draw_step, gain_label
 from .plane import draw_map
-from .steps import step_responses
-from .style import label, label_y, printable, remark, set_title, styled
+from .steps import moving_share, step_responses
+from .style import label, label_y, printable, set_title, styled
 
 _MOST_CHANNELS = 16
+_IDLE_BELOW = 0.4  # of the duration
 
 
 def choose_channels(
@@ -52,9 +52,12 @@ def sheet(
 ) -> Figure:
     """Draw the chosen channels of a spec, which must start at rest."""
     model, discrete_model = evaluate(spec), simulation.discrete_model
-    duration = default_duration(spec, discrete_model, step, note) if duration is None else duration
-    analytic, simulated = step_responses(simulation, model, step, {source for _, source in channels}, duration, note)
-    analyses, remark_on_linearity = _frequency_analyses(spec, discrete_model, channels, note)
+    sources, length = {source for _, source in channels}, duration or default_duration(spec, discrete_model, step, note)
+    analytic, simulated = step_responses(simulation, model, step, sources, length, note)
+    # Without an analytic response, the duration is a guess from the open loop.
+    if not (duration or analytic) and (share := moving_share(simulated.values())) < _IDLE_BELOW:
+        analytic, simulated = step_responses(simulation, model, step, sources, 1.5 * share * length, note)
+    analyses, lead = _frequency_analyses(spec, discrete_model, channels, note)
     dt = discrete_model.recurrence.nominal.dt
     with styled():
         figure = Figure(figsize=(13, 0.6 + (5 if len(channels) == 1 else 4.4) * len(channels)))
@@ -66,17 +69,14 @@ def sheet(
                 axes["step"], axes.get("difference"), analytic, simulated[channel[1]], channel, dt, step.amplitude
             )
             if analysis:
-                _draw_analysis(axes, discrete_model, analysis, remark_on_linearity)
-            else:
-                axes["magnitude"].set(title="Bode plot, poles and zeros", xticks=[], yticks=[])
-                remark(axes["magnitude"], textwrap.fill(remark_on_linearity, 45))
+                _draw_analysis(axes, discrete_model, analysis, lead)
     return figure
 
 
 def _frequency_analyses(
     spec: Spec, discrete_model: DiscreteModel, channels: Sequence[Channel], note: Callable[[str], None]
 ) -> tuple[Sequence[FrequencyAnalysis | None], str]:
-    """Analyse the model, or else its linear diagram, and say which it was or why there is none."""
+    """Analyse the model, or else its linear diagram, with the words that say so in a title."""
     if not discrete_model.recurrence.closure:
         return analyse(evaluate(spec), discrete_model.recurrence, channels, note), ""
     try:
@@ -86,10 +86,10 @@ def _frequency_analyses(
     else:
         if not recurrence.closure:
             note(f"the Bode plot, the poles and the zeros are those of {LINEAR_DIAGRAM}")
-            return analyse(evaluate(spec, linearized=True), recurrence, channels, note), "Linear diagram: "
+            return analyse(evaluate(spec, linearized=True), recurrence, channels, note), "Linear diagram\n"
         reason = "a model with several rates is periodic, and has no transfer function"
     note(f"the sheet has no Bode plot: {reason}")
-    return [None] * len(channels), reason
+    return [None] * len(channels), ""
 
 
 def _sampling(model: Model, dt: float) -> str:
@@ -103,7 +103,7 @@ def _panels(
 ) -> dict[str, Axes]:
     output, source = discrete_model.outputs[channel[0]], discrete_model.inputs[channel[1]]
     row.suptitle(printable(f"{label(source)} → {label(output)}", 120), parse_math=False, fontweight="bold")
-    upper = ["step", "magnitude", "map"] if has_bode else ["step", "step", "magnitude"]
+    upper = ["step", "magnitude", "map"] if has_bode else ["step"] * 3
     lower = ["difference" if has_difference else "step", "phase", "map"] if has_bode else upper
     layout: list[Any] = [upper, lower]
     axes: dict[str, Axes] = row.subplot_mosaic(layout, width_ratios=[5, 5, 4], height_ratios=[5, 3])

@@ -18,6 +18,7 @@ from ..support.arrays import Floats, Integers
 from .envelope import LARGEST, Envelopes
 
 _POINTS = 1000  # on an analytic curve
+_AT_REST, _FEWEST_SAMPLES = 2e-3, 20  # of a response's range
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,18 @@ def step_responses(
             note(f"the analytic response is known only up to t = {analytic.times[-1]:.3g} s")
     runs = {source: simulation.run(signal, note) for source, signal in signals.items()}
     return analytic, {source: _simulated(run, analytic, source, len(model.outputs)) for source, run in runs.items()}
+
+
+def moving_share(responses: Iterable[Simulated]) -> float:
+    """Return the share of the run after which every response stays near its last value, or 1 if none moves at all."""
+    shares = []
+    for envelopes in (response.envelopes for response in responses):
+        for samples, values in zip(envelopes.samples, envelopes.values, strict=True):
+            if not len(samples) or samples[-1] < envelopes.length - 1:  # It has overflowed.
+                return 1.0
+            if len(moving := samples[np.abs(values - values[-1]) > _AT_REST * np.ptp(values)]):
+                shares.append(max(moving[-1], _FEWEST_SAMPLES) / envelopes.length)
+    return float(max(shares, default=1.0))
 
 
 def _analytic(reference: ReferenceModel, continuous: ReferenceModel | None, length: int) -> Analytic:

@@ -75,7 +75,7 @@ class DiagramPoint(ParameterPoint):
         for term, side in self.simulated.unreached:
             yield f"No input reached the {side} bound of `{term.name}` on line {term.place.line}."
         if (count := self.simulated.cut_short) is not None:
-            yield f"One run is compared for {count} samples only. After them it is too sensitive, or not finite."
+            yield f"One run is compared for {count} samples only. After them the block-by-block simulation is in doubt."
 
 
 @dataclass(frozen=True)

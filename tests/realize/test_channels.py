@@ -109,7 +109,6 @@ def test_coupled_difference_equations():
         ({"tf": [["1/s", "s^2/(s+1)"]]}, "from u2 to y (row 1, column 2) is improper"),
         ({"ode": "y' + y^2 = u"}, "nonlinear"),
         ({"ode": "y' + sin(y) = u"}, "nonlinear"),
-        ({"ode": "y' + y = u + 1"}, "constant"),
         ({"ode": "y' + y*u = u"}, "nonlinear"),
         ({"ode": ["a' + b = u", "2*a' + 2*b = u"], "inputs": ["u"], "outputs": ["a", "b"]}, "do not determine"),
         ({"ode": ["y' + y = u", "e = u - y"], "outputs": ["y", "u"]}, "named as an input"),

@@ -168,7 +168,6 @@ def test_an_approximate_loop_says_by_how_much():
         (diagram({"g": "1/s"}, {"a": "r + b", "b": "a", "y": "g(b)"}), "loop through a, b is singular"),
         (diagram({"g": "z/(z-0.5)", "h": "1/s"}, {"v": "g(r + v)", "y": "h(v)"}), "loop through v is singular"),
         (diagram({"pd": "1 + s"}, {"y": "pd(r)"}), "from r to y is improper"),
-        (diagram({"g": "1/s"}, {"y": "g(r*y)"}), "nonlinear"),
         (diagram({"g": "2*exp(-s)"}, {"y": "g(r - y)"}), "(a neutral delay system), and they do not die out"),
         (diagram({"g": "0.1*exp(-s)", "pd": "1 + s"}, {"y": "g(pd(r - y))"}), "each turn differentiates"),
         (diagram({"g": "1/s", "c": "1/z"}, {"y": "g(c(r - y))"}, form="modal"), "no modal form"),

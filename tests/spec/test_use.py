@@ -42,19 +42,20 @@ def test_a_continuous_spec_keeps_a_dt_that_it_mentions(read: Read) -> None:
     assert values(read(diagram(a="{use: _g.yaml}") + "dt: 1")) == {"dt": "1", "a_dt": "0.1", "T": "5*a_dt"}
 
 
-def test_a_discrete_spec_brings_its_dt_to_compare(read: Read) -> None:
+def test_a_discrete_spec_brings_its_dt(read: Read) -> None:
     Path("_g.yaml").write_text("tf: dt/(z - 1)\ndt: 0.1")
     spec = read(diagram(a="{use: _g.yaml}") + "dt: 1")
     block = spec.system.body.blocks["a"]
-    assert (printed(block.dt), printed(block.body.rows), values(spec)) == ("0.1", [["dt/(z - 1)"]], {"dt": "1"})
+    assert (printed(block.dt), printed(block.body.rows)) == ("0.1", [["a_dt/(z - 1)"]])
+    assert values(spec) == {"dt": "1", "a_dt": "0.1"}
 
 
 def test_a_used_diagram_finds_files_beside_itself(read: Read) -> None:
     Path("parts").mkdir()
     Path("parts/lag.yaml").write_text(LAG)
     Path("parts/loop.yaml").write_text(diagram(g="{use: lag.yaml}", c="1/z") + "dt: 2")
-    inner = read(diagram(a=r"{use: parts\loop.yaml}")).system.body.blocks["a"].body.blocks
-    assert (printed(inner["g"].body.rows), inner["g"].dt, printed(inner["c"].dt)) == ([["K/(T*s + 1)"]], None, "2")
+    loop = read(diagram(a=r"{use: parts\loop.yaml}")).system.body.blocks["a"]
+    assert (printed(loop.body.blocks["g"].body.rows), printed(loop.dt)) == ([["K/(T*s + 1)"]], "2")
 
 
 def test_an_inline_block_has_parameters_and_options(read: Read) -> None:

@@ -30,17 +30,19 @@ static int solve_in_place(double system[SEARCHED][SEARCHED + 1])
 }
 
 /* Move the guess z by implicit Euler steps of ever more samples, and tell whether it has come to rest. */
-static int relax(double *z, double tau, const double *c)
+static int relax(double *z, double tau, double *gains, const double *c)
 {
     double system[SEARCHED][SEARCHED + 1], change[SEARCHED], moved[SEARCHED];
     for (int iteration = 0; iteration < 100; iteration++) {
-        double sizes[SEARCHED] = {0}, least = 0;
+        double sizes[SEARCHED], least = 0;
         int is_at_rest = 1;
         residual(z, change, c);
         if (!all_finite(change, SEARCHED) || !all_finite(z, GUESSED))
             return 0;
         for (int j = 0; j < GUESSED - 1; j++)
             least = fmax(least, 1e-3 * fabs(z[j]));
+        for (int i = 0; i < SEARCHED; i++)
+            sizes[i] = gains[i] * least;
         for (int j = 0; j < SEARCHED; j++) {
             const double value = z[j];
             z[j] += 1e-7 * (fabs(value) + (least > 1e-200 ? least : 1));
@@ -59,8 +61,11 @@ static int relax(double *z, double tau, const double *c)
             is_at_rest &= fabs(system[i][SEARCHED]) <= 1e-4 * (fabs(z[i]) + least);
             is_at_rest &= fabs(change[i]) <= (iteration < 50 ? 1e-15 : 1e-11) * sizes[i];
         }
-        if (is_at_rest)
+        if (is_at_rest) {
+            for (int i = 0; i < SEARCHED; i++)
+                gains[i] = sizes[i] / fmax(least, 1e-200);
             return 1;
+        }
         for (int i = 0; i < SEARCHED; i++)
             z[i] += system[i][SEARCHED];
         tau = fmin(4.3 * tau, 1e10);
@@ -71,16 +76,16 @@ static int relax(double *z, double tau, const double *c)
 /* Leave an equilibrium in z, or NaN. The first try starts from that of the diagram without its limits. */
 static void settle(double *z, const double *c)
 {
-    double start[GUESSED];
+    double start[GUESSED], gains[SEARCHED] = {0};
     for (int i = 0; i < GUESSED; i++)
         start[i] = z[i];
     z[GUESSED - 1] = 1;
-    if (relax(z, 1, c)) {
+    if (relax(z, 1, gains, c)) {
         z[GUESSED - 1] = 0;
-        if (relax(z, 1e10, c))
+        if (relax(z, 1e10, gains, c))
             return;
     }
-    const int is_found = relax(start, 1, c);
+    const int is_found = relax(start, 1, gains, c);
     for (int i = 0; i < GUESSED; i++)
         z[i] = is_found ? start[i] : NAN;
 }

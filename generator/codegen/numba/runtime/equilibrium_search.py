@@ -16,20 +16,24 @@ _ITERATIONS, _LONGEST_STEP = 100, 1e10
 @_jitable
 def _settle(start: Floats, c: IfTunable = None) -> Floats:
     """Return an equilibrium, or NaN. The first try starts from that of the diagram without its limits."""
-    z = start.copy()
+    z, gains = start.copy(), np.zeros(_UNKNOWNS)
     z[-1] = 1.0
-    if _relax(z, 1.0, c) if _IS_TUNABLE else _relax(z, 1.0):
+    if _relax(z, 1.0, gains, c) if _IS_TUNABLE else _relax(z, 1.0, gains):
         z[-1] = 0.0
-        if _relax(z, _LONGEST_STEP, c) if _IS_TUNABLE else _relax(z, _LONGEST_STEP):
+        if _relax(z, _LONGEST_STEP, gains, c) if _IS_TUNABLE else _relax(z, _LONGEST_STEP, gains):
             return z
     z = start.copy()
-    found = _relax(z, 1.0, c) if _IS_TUNABLE else _relax(z, 1.0)
+    found = _relax(z, 1.0, gains, c) if _IS_TUNABLE else _relax(z, 1.0, gains)
     return z if found else np.full(len(z), np.nan)
 
 
 @_jitable
-def _relax(z: Floats, tau: float, c: IfTunable = None) -> bool:
-    """Move the guess z, and tell whether it has come to rest."""
+def _relax(z: Floats, tau: float, gains: Floats, c: IfTunable = None) -> bool:
+    """Move the guess z, and tell whether it has come to rest.
+
+    A change is judged against the size of its summands. A quantizer hides those from the Jacobian, so `gains` carries
+    them over from the last search that succeeded, relative to the guess.
+    """
     n = _UNKNOWNS
     system, change, moved, sizes = np.empty((n, n + 1)), np.empty(n), np.empty(n), np.empty(n)
     for iteration in range(_ITERATIONS):
@@ -37,7 +41,7 @@ def _relax(z: Floats, tau: float, c: IfTunable = None) -> bool:
         if not (np.isfinite(change).all() and np.isfinite(z).all()):
             return False
         least = 1e-3 * np.abs(z[:-1]).max()
-        sizes[:] = 0.0
+        sizes[:] = gains * least
         for j in range(n):
             value, scale = z[j], abs(z[j]) + (least if least > 1e-200 else 1.0)
             z[j] += 1e-7 * scale
@@ -46,11 +50,12 @@ def _relax(z: Floats, tau: float, c: IfTunable = None) -> bool:
             sizes += np.abs(system[:, j]) * (abs(value) + least)
             system[j, j] += 1 / tau
         system[:, n] = change
-        if not _eliminate(system):
+        if not _solve_in_place(system):
             return False
         # A state that winds up moves on by a large share of itself, however small its change beside other terms.
         is_still = (np.abs(system[:, n]) <= 1e-4 * (np.abs(z[:n]) + least)).all()
         if is_still and (np.abs(change) <= (1e-15 if iteration < _ITERATIONS // 2 else 1e-11) * sizes).all():
+            gains[:] = sizes / max(least, 1e-200)
             return True
         z[:n] += system[:, n]
         tau = min(4.3 * tau, _LONGEST_STEP)
@@ -58,7 +63,7 @@ def _relax(z: Floats, tau: float, c: IfTunable = None) -> bool:
 
 
 @_jitable
-def _eliminate(system: Floats) -> bool:
+def _solve_in_place(system: Floats) -> bool:
     """Solve [M, b] by Gauss-Jordan elimination with partial pivoting, and leave the solution in the place of b."""
     if not np.isfinite(system).all():
         return False
