@@ -137,3 +137,46 @@ class RandomSpec:
         inputs = ["r", "d"] if "d)" in text else ["r"]
         keys = {"blocks": blocks, "signals": signals, "inputs": inputs, "outputs": self.pick(["y"], ["y", "u"])}
         return keys | self.method() | ({"initial": {"y": 1}} if self.chance(0.1) else {})
+
+
+class RandomLoop(RandomSpec):
+    """`keys` is a diagram with constants, limits, other nonlinear terms or several rates."""
+
+    def tf(self):
+        return self.diagram()
+
+    z = matrix = ss = ode = tf
+
+    def bounds(self):
+        return [f"-{self.number(0.3, 1)}", self.number(0.3, 1)]
+
+    def term(self, v):
+        low, high = self.bounds()
+        return self.pick(
+            *(v, v, f"{v} + {high}", f"clip({v}, {low}, {high})", f"clip({v}, {low}, inf)", f"tanh({v})"),
+            *(f"deadzone({v}, {low}, {high})", f"min({v}, {high})", f"interp({v}, [-1, 0, 2], [{low}, 0, {high}])"),
+            *(f"rate_limit({v}, {low}, {high})", f"backlash({v}, {high})", f"relay({v}, {high})"),
+            f"quantize({v}, {high}/8)",
+        )
+
+    def block(self):
+        gains = {"kp": self.number(0.2, 1), "ki": self.number(0.1, 0.4), "limits": self.bounds()}
+        gains |= {"kd": 0.1, "filter": self.number(0.2, 0.5)} if self.chance(0.4) else {}
+        block = self.pick(
+            {"pid": gains},
+            {"pid": gains, "method": self.pick("tustin", "backward_euler", "zoh")},
+            {"tf": f"1/(s + {self.number()})", "limits": self.bounds()},
+            {"tf": "0.3/(z - 0.8)", "limits": self.bounds()},
+            {"tf": self.filter()},
+            {"tf": f"{self.number(0.2, 0.6)}/(s + 1)"},
+        )
+        return block | ({"dt": f"{self.pick(2, 3, 5)}*dt"} if self.chance(0.35) else {})
+
+    def diagram(self):
+        plant = f"{self.number(0.5, 2)}{self.dead_time()}/({self.pick('s + 1', 's^2 + 2*s + 3', '(0.5*s + 1)^2')})"
+        inner, has_inner = self.term(f"c(r - {self.term('y')})"), self.chance(0.3)
+        signals = {"u": f"h({inner} - y)" if has_inner else inner, "y": self.pick("g(u)", "g(u + d)", "g(u) + 0.5")}
+        blocks = {"g": plant, "c": self.block()} | ({"h": self.block()} if has_inner else {})
+        inputs = ["r", "d"] if "d)" in signals["y"] else ["r"]
+        keys = {"blocks": blocks, "signals": signals, "inputs": inputs, "outputs": self.pick(["y"], ["y", "u"])}
+        return keys | {"method": self.pick(*["zoh"] * 5, "tustin", "foh")}

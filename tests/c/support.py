@@ -78,6 +78,23 @@ MODELS = {
     "large": {"ss": dense(24, 2, 2), "dt": 0.01},
     "large_delayed": {"ss": dense(24, 1, 1), "delay": 0.025, "dt": 0.01},
     "large_tunable": {"ss": _with_gain(dense(23, 1, 2)), "parameters": {"K": 1}, "tunable": ["K"], "dt": 0.01},
+    "limited": {
+        "parameters": {"K": 2},
+        "tunable": ["K"],
+        "blocks": {
+            "g": "exp(-0.25*s)/(s + 1)",
+            "valve": {"tf": "1/(s + 2)", "limits": ["-K", "inf"]},
+            "c": {"pid": {"kp": "K", "ki": 1, "limits": [-1, 1]}, "method": "tustin", "dt": 0.3},
+        },
+        "signals": {
+            "v": "rate_limit(backlash(c(r, quantize(y, 0.01)), 0.1), -1, K) + relay(r, 0.1)",
+            "y": "1 + g(valve(v - sin(y)) + interp(y, [0, 1, 2], [0, K, 1]) - deadzone(y, 0, 1)*max(y, 0))",
+        },
+        "inputs": ["r"],
+        "outputs": ["y"],
+    },
+    "offset": {"ode": "y' + y = u + 2", "initial": {"steady": 1}},
+    "curve": {"signals": {"y": "clip(u, 0, 1)^2"}},
     "régulateur_ζ": {
         "description": HOSTILE_TEXT,
         "parameters": {name: {"value": 1, "unit": "*/", "description": HOSTILE_TEXT} for name in HOSTILE_NAMES},

@@ -100,3 +100,13 @@ def test_the_runtime_has_no_statement_that_a_copy_would_lose():
                 "if TYPE_CHECKING"
             )
             assert is_import or isinstance(node, ast.FunctionDef | ast.ClassDef | ast.Assign | ast.AnnAssign), path
+
+
+def test_no_name_is_defined_in_two_files_that_a_module_can_share():
+    """A later definition would replace the earlier one in silence."""
+    files = ("equilibrium_search", "matrix_functions", "statement_helpers", "signal_loop", "argument_checks")
+    trees = (ast.parse((Path(runtime.__file__).parent / f"{name}.py").read_text(encoding="utf-8")) for name in files)
+    names = [
+        node.name for tree in trees for node in tree.body if isinstance(node, ast.FunctionDef) and node.name != "_"
+    ]
+    assert len(names) == len(set(names))

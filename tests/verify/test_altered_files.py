@@ -21,6 +21,16 @@ MODELS = {
     "tunable": {"tf": "K/(s + K)", "parameters": GAIN, "tunable": ["K"], "dt": 0.2, "method": "foh"},
     "delayed": {"tf": "K*exp(-0.5*s)/(s + 1)", "parameters": GAIN, "tunable": ["K"], "dt": 0.2},
     "loop": {"blocks": {"g": "exp(-s)/(s + 1)"}, "signals": {"y": "g(r - y)"}, "inputs": ["r"], "dt": 0.05},
+    "offset": {"ode": "y' + y = u + 2", "dt": 0.2, "initial": {"steady": 1}},
+    "limited": {
+        "parameters": GAIN,
+        "tunable": ["K"],
+        "blocks": {"g": "1/(s + 1)", "c": {"pid": {"kp": "K", "ki": 1, "limits": [-3, 40]}, "dt": 0.2}},
+        "signals": {"y": "g(c(r - y))"},
+        "inputs": ["r"],
+        "dt": 0.1,
+    },
+    "pendulum": {"blocks": {"g": "1/(s^2 + 2*s)"}, "signals": {"y": "g(r - 4*sin(y))"}, "inputs": ["r"], "dt": 0.03},
 }
 # The edits are appended to the module. `old` holds its names as they were.
 PRELUDE = """
@@ -49,6 +59,7 @@ def _raising(*args, **kwargs):
     raise ValueError("no")
 
 """
+TRAJECTORIES = ("step", "output", "simulate", "simulate_batch", "steady_state")
 EDITS = [
     ("fixed", "DT", "DT *= OFF"),
     ("fixed", "INPUTS", "INPUTS = ('v',)"),
@@ -97,6 +108,11 @@ EDITS = [
     ("fixed", "simulate", "_overlap = lambda first, second: False"),
     ("fixed", "simulate", "_NEGLIGIBLE = 1e-12"),
     ("tunable", "simulate_batch", "simulate_batch = lambda u, x=None, c=None: old.simulate_batch(u, x, _first(x, c))"),
+    *((model, name, f"_nudged('{name}')") for model in ("offset", "limited", "pendulum") for name in TRAJECTORIES),
+    ("offset", "initial_state", "_nudged('initial_state')"),
+    ("limited", "step", "_clip = lambda v, low, high: old._clip(v, low, high * OFF)"),
+    ("limited", "step", "_clip = lambda v, low, high: old._clip(v, low * OFF, high)"),
+    ("limited", "sweep", "_nudged('sweep')"),
     ("fixed", "cache_key", "cache_key = lambda function: function"),
     ("tunable", "coefficients", "coefficients = lambda K=2.5: old.coefficients(K)"),
     ("tunable", "coefficients", "coefficients = lambda G=2.0: old.coefficients(G)"),

@@ -7,7 +7,8 @@ import pytest
 from flint import fmpq
 
 from ltigen.algebra import matrices as mx
-from ltigen.codegen.ir import Assign, Element
+from ltigen.codegen.ir import Assign, Element, OnPhase
+from ltigen.codegen.term_formulas import apply
 from ltigen.discrete.arithmetic.deflation import Limit
 
 pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("without_jit")]
@@ -21,6 +22,9 @@ WRITTEN = {"ss": {"A": [[-1, 0], [0, -2]], "B": [1, 1], "C": [1, 0]}, "dt": 0.2}
 LOOP = {"blocks": {"g": "1/(s + 1)", "c": "2/(s + 3)"}, "signals": {"y": "g(c(r - y))"}, "inputs": ["r"], "dt": 0.2}
 DELAYED = LOOP | {"blocks": {"g": "exp(-0.3*s)/(s + 1)", "c": "2/(s + 3)"}, "signals": {"y": "g(c(r))"}}
 DIGITAL = LOOP | {"blocks": {"g": "1/(s + 1)", "c": "0.5*z/(z - 0.5)"}}
+LIMITED = LOOP | {"signals": {"y": "g(clip(c(r - y), -0.3, 0.3))"}, "dt": 0.02}
+SLOW = LOOP | {"blocks": {"g": "1/(s + 1)", "c": {"tf": "0.5*z/(z - 0.5)", "dt": 0.6}}}
+BACKLASH = LOOP | {"signals": {"y": "g(backlash(c(r - y), 0.1))"}}
 
 
 def scaled(value):
@@ -48,6 +52,10 @@ def with_scaled_wire(network):
 def without_first_store(program):
     first = next(item for item in program.statements if isinstance(item, Assign) and isinstance(item.target, Element))
     return replace(program, statements=[statement for statement in program.statements if statement is not first])
+
+
+def out_of_phase(statements):
+    return [replace(each, phase=1) if isinstance(each, OnPhase) else each for each in statements]
 
 
 def without_equilibrium(limit):
@@ -101,7 +109,10 @@ FAULTS = {
     "rounding": ("discrete.arithmetic.balls:nearest", lambda value: float(f"{value:.6g}"), LAG),
     "tracing": ("discrete.arithmetic.traced:TracedArithmetic._atom", scaled, TUNABLE),
     "range guards": ("discrete.arithmetic.traced:TracedArithmetic._require_range", None, TUNABLE),
-    "lowering": ("codegen.lowering:_advance", lambda row: replace(row, terms=row.terms[:-1]), LAG),
+    "lowering": ("codegen.lowering:advanced", lambda statements: statements[1:], LAG),
+    "a hold between terms": ("discrete.discretize:hold", scaled_signals, LIMITED),
+    "a term's formula": ("codegen.closed_routines:formula", lambda value: apply("*", value, 1.000001), BACKLASH),
+    "the phase": ("codegen.closed_routines:_without_unused", out_of_phase, SLOW),
     "scheduling": ("codegen.lowering:schedule", without_first_store, TUNABLE),
     "printing": ("codegen.numba.python_printer:PythonPrinter.number", lambda text: f"{float(text):.6g}", LAG),
 }

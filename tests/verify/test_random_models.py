@@ -3,7 +3,7 @@
 import os
 
 import pytest
-from random_models import RandomSpec
+from random_models import RandomLoop, RandomSpec
 
 from ltigen import SpecError
 from ltigen.pipeline import discrete_model_of
@@ -13,14 +13,16 @@ pytestmark = pytest.mark.slow
 
 START, STOP = map(int, os.environ.get("LTIGEN_SEEDS", "0:240").split(":"))
 BATCH = 20
+BATCHES = [(RandomSpec, first) for first in range(START, STOP, BATCH)]
+BATCHES += [(RandomLoop, first) for first in range(START // 4, STOP // 4, BATCH)]
 
 
 @pytest.mark.usefixtures("without_jit")
-@pytest.mark.parametrize("first", range(START, STOP, BATCH))
-def test_random_models_verify(failures, first):
+@pytest.mark.parametrize(("kind", "first"), BATCHES)
+def test_random_models_verify(failures, kind, first):
     found = {}
     for seed in range(first, first + BATCH):
-        keys = RandomSpec(seed).keys
+        keys = kind(seed).keys
         try:
             discrete_model, _ = discrete_model_of(spec_from_mapping(keys))
         except SpecError:
