@@ -7,7 +7,7 @@ import tempfile
 from importlib import metadata
 from pathlib import Path
 
-from . import commands, filters, kernels, loops, plants, scaling, tuning, waiting
+from . import commands, filters, kernels, loops, plants, saturation, scaling, tuning, waiting
 from .measuring import markdown
 
 SECTIONS = {
@@ -15,6 +15,7 @@ SECTIONS = {
     "kernels": kernels.tables,
     "loops": loops.tables,
     "plants": plants.tables,
+    "saturation": saturation.tables,
     "scaling": scaling.tables,
     "tuning": tuning.tables,
     "waiting": waiting.tables,

@@ -86,6 +86,8 @@ def test_no_heap_no_mutable_globals_and_nothing_beyond_libm(folder, objects):
         "fabs",
         "ldexp",
         "rint",
+        "fmin",
+        "sin",
         "floor",
         "ceil",
         "fmax",

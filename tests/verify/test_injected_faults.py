@@ -65,8 +65,12 @@ def without_equilibrium(limit):
 # The function whose result is changed, how, and a model that needs it.
 FAULTS = {
     "parameters": ("model.parameter_values:ParameterValues.convert", scaled, GAIN),
-    "expansion": ("model.leaf:evaluate_entry", lambda terms: {d: q * q for d, q in terms.items()}, LAG),
-    "input delays": ("model.leaf:input_delays", lambda delays: list(map(scaled, delays)), LAG | {"delay": 0.3}),
+    "expansion": ("model.leaf_evaluation:evaluate_entry", lambda entry: entry * entry, LAG),
+    "input delays": (
+        "model.leaf_evaluation:input_delays",
+        lambda delays: list(map(scaled, delays)),
+        LAG | {"delay": 0.3},
+    ),
     "flattening": ("model.evaluation:flatten", with_scaled_wire, LOOP),
     "elimination": ("model.elimination:state_space", scaled_input, COUPLED),
     "joining": ("realize.assembly:join", scaled_part, LOOP),
@@ -109,7 +113,7 @@ FAULTS = {
     "rounding": ("discrete.arithmetic.balls:nearest", lambda value: float(f"{value:.6g}"), LAG),
     "tracing": ("discrete.arithmetic.traced:TracedArithmetic._atom", scaled, TUNABLE),
     "range guards": ("discrete.arithmetic.traced:TracedArithmetic._require_range", None, TUNABLE),
-    "lowering": ("codegen.lowering:advanced", lambda statements: statements[1:], LAG),
+    "lowering": ("codegen.linear_routines:advanced", lambda statements: statements[1:], LAG),
     "a hold between terms": ("discrete.discretize:hold", scaled_signals, LIMITED),
     "a term's formula": ("codegen.closed_routines:formula", lambda value: apply("*", value, 1.000001), BACKLASH),
     "the phase": ("codegen.closed_routines:_without_unused", out_of_phase, SLOW),
