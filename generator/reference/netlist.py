@@ -174,6 +174,8 @@ class Netlist:
         self, source: int, target: int, equivalent: PoleResidueTF, lag: fmpq, every: int, reads_midpoint: bool
     ) -> None:
         poles, num, weights = [root for root, power in equivalent.poles for _ in range(power)], equivalent.num, []
+        if num.degree() > len(poles) and lag >= 1:  # `foh` gives a fraction of a sample as a lead behind a whole one.
+            poles, lag = [*poles, acb(0)], lag - 1
         for pole in reversed(poles):
             num, remainder = divmod(num, acb_poly([-pole, 1]))
             weights.append(remainder[0])

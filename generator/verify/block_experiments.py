@@ -97,11 +97,14 @@ def _trusted(netlist: Netlist, record: Floats, other: Floats, tolerance: float) 
         sizes, spread = np.maximum.accumulate(np.abs(record)), np.maximum.accumulate(np.abs(record - other))
         outputs = netlist.outputs
         peaks = np.fmax(sizes[:, outputs], np.nan_to_num(sizes[len(sizes) // 8, outputs]))
-        good = (spread[:, outputs] <= tolerance * peaks).all(axis=1) & (sizes < 1e100).all(axis=1)
+        in_range = (sizes < 1e100) | [is_unbounded(value) for value in record[0].tolist()]
+        good = (spread[:, outputs] <= tolerance * peaks).all(axis=1) & in_range.all(axis=1)
         for term in netlist.terms:
             if term.function in (Nonlinearity.RELAY, Nonlinearity.QUANTIZE):
                 column, width = netlist.arguments[term.signal]
-                v, h, doubt = record[:, column], record[:, width], 30 * spread[:, column] + 1e-13 * sizes[:, column]
+                # An approximate simulator is further off than these runs, by the square of the substeps or more.
+                doubt = max(30, 8 * netlist.grid**2) * spread[:, column] + 1e-13 * sizes[:, column]
+                v, h = record[:, column], record[:, width]
                 margin = np.abs(np.abs(v) - h) if term.function is Nonlinearity.RELAY else h * np.abs(v / h % 1 - 0.5)
                 good &= (margin >= doubt) | (np.arange(len(v)) % term.period > 0)
     return int(np.logical_and.accumulate(good).sum())

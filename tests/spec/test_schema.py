@@ -38,7 +38,7 @@ def test_both_refuse(read: Read, text: str) -> None:
 
 
 def test_the_reference_names_every_key_and_choice() -> None:
-    page = (Path(__file__).parents[2] / "docs" / "spec.md").read_text(encoding="utf-8")
+    page = "".join(path.read_text(encoding="utf-8") for path in (Path(__file__).parents[2] / "docs").glob("*.md"))
     for table in vars(keys).values():
         if isinstance(table, keys.KeyTable):
             synonyms = {name: key.synonyms for name, key in table.keys.items()}

@@ -1,13 +1,21 @@
 import numba
 import pytest
 
+from ltigen.model.evaluation import evaluate
 from ltigen.pipeline import compile_spec
 from ltigen.spec import spec_from_mapping
+from ltigen.verify.block_experiments import block_experiments
 from ltigen.verify.verification import verify_spec
 
 
+@pytest.fixture(scope="session")
+def compiled_reference():
+    """Compiles the block-by-block simulation, which would take minutes as plain Python."""
+    block_experiments(evaluate(spec_from_mapping({"signals": {"y": "abs(u)"}, "dt": 1})), 1, 1, 1e-9, is_exact=True)
+
+
 @pytest.fixture
-def without_jit(monkeypatch):
+def without_jit(monkeypatch, compiled_reference):
     monkeypatch.setattr(numba.config, "DISABLE_JIT", True)
 
 
