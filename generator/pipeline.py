@@ -1,10 +1,11 @@
 """The stages run here in order, from a spec to the text of its files. Nothing here writes or prints."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
-from dataclasses import dataclass
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
 
+from .algebra.scalars import nearest_float
 from .analysis.approximation import approximation_error
 from .analysis.destabilization import destabilization_warnings
 from .analysis.step_size import Estimate, estimated_error, instability_warnings
@@ -14,14 +15,15 @@ from .codegen.interpreter import Interpreter, response, step_responses
 from .codegen.numba import python
 from .codegen.summary import describe
 from .discrete.discretize import discretize
-from .errors import Problem, Problems, SingularError, error
-from .model.evaluation import evaluate
+from .errors import Problem, Problems, SingularError, SpecError, error
+from .model.evaluation import evaluate, with_values
 from .model.model import GivenOutputs, GivenState, Model
 from .realize.assembly import realize
 from .realize.initial_state import initial_state, named_state_space
 from .reference.reference_model import ReferenceModel, has_quick_reference, reference_model
 from .spec import Spec, read_spec
 from .support.activity import working_on
+from .support.corners import corners
 
 TARGETS = {
     "numba": lambda discrete_model: {f"{discrete_model.name}.py": python.render(discrete_model)},
@@ -62,12 +64,30 @@ def discrete_model_of(spec: Spec, *, linearized: bool = False) -> tuple[Discrete
             unstable += instability_warnings(nominal, recurrence) if realization.cut else []
     discrete_model, inaccurate = describe(nominal, realization, recurrence, estimate)
     _require_start(nominal, discrete_model)
-    return discrete_model, (
+    warnings = (
         *model.warnings,
         *realization.warnings,
         *unstable,
         *(() if unstable and realization.cut else inaccurate),
     )
+    if realization.cut and spec.tunable and not warnings:
+        with working_on(f"judging {spec.name} at the ends of its ranges"):
+            return discrete_model, _warnings_in_ranges(spec, nominal, is_approximate=realization.is_approximate)
+    return discrete_model, warnings
+
+
+def _warnings_in_ranges(spec: Spec, nominal: Model, *, is_approximate: bool) -> tuple[Problem, ...]:
+    """Find the first corner of the tunable ranges at which a model with terms gets a warning."""
+    bounds = {name: nominal.parameters.bounds(name) for name in spec.tunable}
+    for values in corners(
+        {name: [b for b in own if b is not None] for name, own in bounds.items() if own != (None, None)}
+    ):
+        with suppress(SpecError, SingularError):  # The module refuses such values.
+            fixed = replace(with_values(spec, values), tunable=(), initial=None)
+            if found := discrete_model_of(fixed)[1] if is_approximate else evaluate(fixed).warnings:
+                where = ", ".join(f"{name} = {nearest_float(value):g}" for name, value in values.items())
+                return tuple(replace(problem, cause=f"at {where}, {problem.cause}") for problem in found)
+    return ()
 
 
 def _require_start(model: Model, discrete_model: DiscreteModel) -> None:

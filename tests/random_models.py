@@ -142,6 +142,10 @@ class RandomSpec:
 class RandomLoop(RandomSpec):
     """`keys` is a diagram with constants, limits, other nonlinear terms or several rates."""
 
+    def __init__(self, seed):
+        super().__init__(seed)
+        self.keys["tunable"] = list(self.parameters)
+
     def tf(self):
         return self.diagram()
 

@@ -90,7 +90,11 @@ def _step_too_long(model: Model, estimate: Estimate, tolerance: float) -> list[P
     cause = f"under steps of size {estimate.size:.3g}, the response is off by {estimate.error:.1e} of its peak"
     halvings = math.ceil(math.log2(2 * min(estimate.error, 1.0) / tolerance) / 2)
     step = nearest_float(model.parameters.number("dt")) / 2**halvings
-    remedy = f"The tolerance is {tolerance:g}. Try `dt: {step:.12g}`: half the step gives a quarter of the error."
+    reason = ": half the step gives a quarter of the error"
+    reason = (
+        reason if estimate.error < 0.1 else ", and then less if this warning stays: no rule holds for so large an error"
+    )
+    remedy = f"The tolerance is {tolerance:g}. Try `dt: {step:.12g}`{reason}."
     return [Problem(model.place("dt"), cause, remedy + keep_rates(model))]
 
 

@@ -50,8 +50,11 @@ def formula(
 
 
 def clipped(value: Expression, *bounds: Atom) -> Operation:
-    """Keep a value within two bounds, of which either may be infinite."""
-    return apply("clip", value, *(b * float("inf") if isinstance(b, float) and is_unbounded(b) else b for b in bounds))
+    """Keep a value within two bounds, of which either may be infinite. Where signals cross, the upper one holds."""
+    low, high = (b * float("inf") if isinstance(b, float) and is_unbounded(b) else b for b in bounds)
+    if isinstance(low, float) and isinstance(high, float):
+        return apply("clip", value, low, high)
+    return apply("minimum", apply("maximum", value, low), high)
 
 
 def _interpolated(v: Atom, table: Sequence[Atom], keep: Callable[[Expression], Atom]) -> Expression:

@@ -8,7 +8,7 @@ from itertools import pairwise
 from ..algebra.polynomials import Polynomial
 from ..algebra.scalars import ONE, ZERO, Scalar, is_zero
 from ..choices import Form
-from ..errors import Place
+from ..errors import Place, Problem
 from .leaf import LeafSystem, SystemDeclaration
 from .methods import Method
 from .network import Instance, Wire
@@ -36,6 +36,7 @@ class DiagramParts:
         self.wires: list[Wire] = []
         self.terms: list[Term] = []
         self.requirements: list[Requirement] = []
+        self.warnings: list[Problem] = []
         self.has_continuous_time = False  # through a block in s, a method or a dead time
         self._calls = Counter[str]()
 

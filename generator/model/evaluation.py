@@ -1,12 +1,15 @@
 """A Spec is evaluated into a Model. No later stage sees the Spec."""
 
 from collections.abc import Collection, Iterator, Mapping
+from dataclasses import replace
+from fractions import Fraction
 
 from flint import fmpq
 
 from ..algebra.scalars import nearest_float
 from ..choices import MethodName
 from ..errors import Problem, error
+from ..spec.syntax import Number
 from ..spec.types import Diagram, InitialOutputs, InitialState, Spec
 from .flattening import around, flatten
 from .leaf import LeafSystem
@@ -51,8 +54,23 @@ def evaluate(
         initial=_initial(spec, parameters),
         given_tolerance=_tolerance(spec, parameters),
         places=spec.places,
-        warnings=(*spec.warnings, *_idle_method(spec, discrete=structure.discrete)),
+        warnings=(
+            *spec.warnings,
+            *_idle_method(spec, discrete=structure.discrete),
+            *(() if isinstance(structure, LeafSystem) else structure.warnings),
+        ),
     )
+
+
+def with_values(spec: Spec, values: Mapping[str, fmpq]) -> Spec:
+    """Return the spec as if it had been written with these values of its parameters."""
+    given = {name: Fraction(int(value.p), int(value.q)) for name, value in values.items()}
+    changed = {
+        name: replace(old, value=Number(old.place, given[name]))
+        for name, old in spec.parameters.items()
+        if name in given
+    }
+    return replace(spec, parameters={**spec.parameters, **changed})
 
 
 def _initial(spec: Spec, parameters: ParameterValues) -> GivenState | GivenOutputs | GivenEquilibrium | None:

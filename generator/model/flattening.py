@@ -10,11 +10,12 @@ from ..algebra.scalars import ONE, as_rational, is_zero, nearest_float
 from ..errors import Problem, Problems, error
 from ..spec import syntax
 from ..spec.types import Diagram, Pid, System
+from ..support.graphs import reachable
 from .diagram_parts import DiagramParts
 from .leaf import LeafSystem, SystemDeclaration
 from .leaf_evaluation import evaluate_leaf, input_delays
 from .methods import ZOH, Family, Method, family_of, method_of
-from .network import Instance, Network
+from .network import Instance, Network, Wire
 from .parameter_values import ParameterValues
 from .pid import add_pid
 from .signal_expressions import Signal, SignalEvaluator
@@ -43,10 +44,20 @@ def flatten(system: System, parameters: ParameterValues, uses_lines: bool, linea
         discrete=is_discrete,
         terms=tuple(parts.terms),
         requirements=tuple(parts.requirements),
+        warnings=tuple(parts.warnings),
     )
-    if linearized and (term := next((t for t in parts.terms if t.function is not Nonlinearity.HOLD), None)):
+    return _without_idle_terms(network) if linearized else network
+
+
+def _without_idle_terms(network: Network) -> Network:
+    """Set to zero each nonlinear term that no output depends on, and raise NoLinearAnswer for any other."""
+    terms = [term for term in network.terms if term.function is not Nonlinearity.HOLD]
+    needed = reachable(network.outputs, ((signal, source) for signal, own in network.feeds.items() for source in own))
+    if term := next((term for term in terms if term.signal in needed), None):
         raise _no_linear_answer(term)
-    return network
+    zeros = (Wire(term.signal, {}, term.place) for term in terms)
+    holds = tuple(term for term in network.terms if term.function is Nonlinearity.HOLD)
+    return replace(network, wires=(*network.wires, *zeros), terms=holds) if terms else network
 
 
 def around(leaf: LeafSystem) -> Network:
@@ -219,7 +230,7 @@ class _Builder:
         if parameters.tunable and not isinstance(own / parameters.parameter("dt"), fmpq):
             cause = "this discrete block fixes dt, which is tunable"
             cause = cause if "dt" in parameters.tunable else "the ratio of two sample times cannot be tunable"
-            raise error(place, cause, f"Take it out of `tunable`, or give the block `dt: {ratio}*dt`.")
+            raise error(place, cause, f"Neither tune nor sweep it, or give the block `dt: {ratio}*dt`.")
         return int(as_rational(ratio))
 
 

@@ -108,9 +108,9 @@ def _from_equations(
             )
             offset = terms.pop(CONSTANT, None)
             named = {signal.owner: value for signal, value in terms.items()}
-            if offset and not linearized:  # It enters with the newest sample of the unknowns.
+            if offset and not linearized:  # It enters as u[k] would, unless all the unknowns are older.
                 newest = max((q.num.degree - q.den.degree for n, q in named.items() if n in body.unknowns), default=0)
-                named[CONSTANT.owner] = offset * shift_by(newest if system.domain == "z" else 0)
+                named[CONSTANT.owner] = offset * shift_by(min(newest, 0) if system.domain == "z" else 0)
             rows.append(_polynomial_row(named))
     problems.raise_any()
     inputs = system.inputs

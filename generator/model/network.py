@@ -13,7 +13,7 @@ from ..algebra.linear import LinearCombination
 from ..algebra.polynomials import VARIABLE
 from ..algebra.quasi_polynomials import by_delay
 from ..algebra.scalars import ZERO, Scalar, atom, denominator, is_zero, numerator, powers_of
-from ..errors import Place, SingularError, SpecError, error
+from ..errors import Place, Problem, SingularError, SpecError, error
 from ..support.graphs import transitive_closure
 from .leaf import LeafSystem, SystemDeclaration
 from .methods import Method
@@ -63,6 +63,7 @@ class Network:
     written: TransferMatrix = ()
     terms: tuple[Term, ...] = ()
     requirements: tuple[Requirement, ...] = ()
+    warnings: tuple[Problem, ...] = ()
     excesses: tuple[SignalId, ...] = ()  # by which limits drive continuous blocks, once the diagram is cut
 
     @property
@@ -114,12 +115,16 @@ class Network:
         """Return the transfer matrix of a diagram that has one."""
         return self.written or self.transfer_to(self.outputs)
 
-    def wires_on_loop(self, members: Collection[SignalId]) -> list[Wire]:
-        """List the named signals that lie on a loop with some of `members`."""
+    @cached_property
+    def feeds(self) -> dict[SignalId, tuple[SignalId, ...]]:
+        """Map each signal to those that it is computed from."""
         feeds = {wire.signal: tuple(wire.terms) for wire in self.wires}
         feeds |= {signal: block.inputs for block in (*self.joined, *self.digital) for signal in block.outputs}
-        feeds |= {term.signal: tuple(term.signals) for term in self.terms}
-        signals = list(feeds)
+        return feeds | {term.signal: tuple(term.signals) for term in self.terms}
+
+    def wires_on_loop(self, members: Collection[SignalId]) -> list[Wire]:
+        """List the named signals that lie on a loop with some of `members`."""
+        feeds, signals = self.feeds, list(self.feeds)
         paths = transitive_closure(np.array([[a in feeds[b] for a in signals] for b in signals], dtype=bool))
         on_loop = (paths & paths.T) @ np.array([signal in members for signal in signals])
         named = (wire for wire in self.wires if wire.signal.kind is SignalKind.NAMED)

@@ -12,9 +12,9 @@ from flint import fmpq
 
 from ..algebra.linear import combined
 from ..algebra.polynomials import Polynomial
-from ..algebra.scalars import ONE, ZERO, Scalar, is_zero
+from ..algebra.scalars import ONE, ZERO, Scalar, is_zero, nearest_float
 from ..choices import MethodName
-from ..errors import error
+from ..errors import Problem, error
 from ..spec.types import Pid, System
 from .diagram_parts import DiagramParts, single_path
 from .methods import Method
@@ -46,6 +46,13 @@ def add_pid(
     dt = parts.parameters.parameter("dt") * period
     T, h = (method.warped_step(dt), dt) if method else (ONE, ONE)
     alpha = _ALPHAS.get(method.name, method.alpha) if method else ZERO
+
+    if method and not parts.parameters.lacks_values([h * rate]) and parts.parameters.nominal(h * rate) >= 2:
+        step, tracking = (nearest_float(parts.parameters.nominal(value)) for value in (h, 1 / rate))
+        cause = f"the anti-windup is unstable: `tracking` is {tracking:g}, and not above half the block's dt"
+        parts.warnings.append(
+            Problem(place, cause, f"Give `tracking: {step:g}` or more, or `dt: {tracking:g}` or less.")
+        )
 
     direct = combined([kp, alpha * T * ki], [weighted_error(given.get("b", ONE)), weighted_error(ONE)])
     summands: list[Signal] = [{parts.sampled(direct, name, period, place): ONE} if method else direct]

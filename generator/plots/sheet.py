@@ -79,6 +79,9 @@ def _frequency_analyses(
     """Analyse the model, or else its linear diagram, with the words that say so in a title."""
     if not discrete_model.recurrence.closure:
         return analyse(evaluate(spec), discrete_model.recurrence, channels, note), ""
+    shown = sorted({output for output, _ in channels})  # A term on the way to any other output does not matter.
+    spec = replace(spec, system=replace(spec.system, outputs=tuple(spec.system.outputs[i] for i in shown)))
+    channels = [(shown.index(output), source) for output, source in channels]
     try:
         recurrence = discrete_model_of(spec, linearized=True)[0].recurrence
     except SpecError as caught:

@@ -11,13 +11,14 @@ accuracy while they are within their bounds:
 Outputs, digital blocks and other terms still read the clipped value itself, so no rounding takes it past a bound.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+import sympy
 from flint import fmpq
 
 from ..algebra import matrices as mx
-from ..algebra.scalars import ONE, ZERO, Scalar, is_zero
+from ..algebra.scalars import ONE, ZERO, Scalar, is_zero, to_sympy
 from ..choices import Form, MethodName
 from ..errors import error
 from ..model.leaf import LeafSystem
@@ -27,6 +28,7 @@ from ..model.network import Instance, Network, Wire
 from ..model.signal_ids import CONSTANT, SignalId, SignalKind, derived
 from ..model.state_space import StateSpace
 from ..model.terms import Nonlinearity, Term
+from ..support.graphs import reachable
 
 
 @dataclass(frozen=True)
@@ -79,18 +81,6 @@ def _is_dynamic(block: Instance, model: Model) -> bool:
     return bool(has_states) or leaf.is_improper or not all(isinstance(lag, fmpq) and lag.q == 1 for lag in lags)
 
 
-def _reached(start: Iterable[SignalId], links: Iterable[tuple[SignalId, SignalId]]) -> set[SignalId]:
-    onward: dict[SignalId, list[SignalId]] = {}
-    for source, target in links:
-        onward.setdefault(source, []).append(target)
-    found, pending = set(start := list(start)), start
-    while pending:
-        fresh = set(onward.get(pending.pop(), ())) - found
-        found |= fresh
-        pending += fresh
-    return found
-
-
 def _continuity(model: Model, network: Network) -> tuple[set[SignalId], set[SignalId]]:
     """Find the signals that change between the samples, and those that are read between them."""
     if network.discrete or family_of(model.method) is Family.SUBSTITUTION:
@@ -104,7 +94,7 @@ def _continuity(model: Model, network: Network) -> tuple[set[SignalId], set[Sign
     changing = [signal for block in dynamic for signal in block.outputs]
     changing += network.inputs if model.method and model.method.name is MethodName.FOH else ()
     read = (signal for block in dynamic for signal in block.inputs)
-    return _reached(changing, links), _reached(read, ((target, source) for source, target in links))
+    return reachable(changing, links), reachable(read, ((target, source) for source, target in links))
 
 
 def _varying(model: Model, network: Network) -> set[SignalId]:
@@ -137,7 +127,7 @@ def _with_excesses(model: Model, network: Network, excess: frozenset[SignalId]) 
     """Feed the continuous blocks through copies of the wires, in which each limit passes its argument."""
     terms: Mapping[SignalId, Term] = {term.signal: term for term in network.terms}
     limits = [signal for signal in terms if signal in excess or any(b.limit == signal for b in network.joined)]
-    copied = _reached(limits, ((source, wire.signal) for wire in network.wires for source in wire.terms))
+    copied = reachable(limits, ((source, wire.signal) for wire in network.wires for source in wire.terms))
 
     def unlimited(signal: SignalId) -> SignalId:
         return derived(signal, SignalKind.UNLIMITED) if signal in copied else signal
@@ -166,8 +156,8 @@ def _with_excesses(model: Model, network: Network, excess: frozenset[SignalId]) 
 
 def _projected(model: Model, block: Instance, term: Term) -> tuple[Instance, SignalId, list[Wire]]:
     """Give a limited block the input for its excess. If zero is outside its bounds, it rests at the nearer one."""
-    low, high = (model.parameters.nominal(bound) for bound in term.arguments[1:] if not isinstance(bound, SignalId))
-    leaf, rest = as_limited(block, has_excess=True), min(max(ZERO, low), high)
+    low, high = (bound for bound in term.arguments[1:] if not isinstance(bound, SignalId))
+    leaf, rest = as_limited(block, has_excess=True), _positive_part(low, model) - _positive_part(-high, model)
     rate, shifted = derived(block.outputs[0], SignalKind.EXCESS), derived(block.outputs[0], SignalKind.UNLIMITED)
     assert leaf.natural
     wires = [
@@ -175,3 +165,10 @@ def _projected(model: Model, block: Instance, term: Term) -> tuple[Instance, Sig
         Wire(block.outputs[0], {shifted: ONE, CONSTANT: rest}, term.place),
     ]
     return replace(block, system=leaf, outputs=(shifted,)), rate, wires
+
+
+def _positive_part(value: Scalar, model: Model) -> Scalar:
+    """Return max(value, 0), also of a value that is tunable."""
+    if isinstance(value, fmpq):
+        return max(value, ZERO)
+    return (value + model.parameters.convert(sympy.Abs(to_sympy(value)))) / 2

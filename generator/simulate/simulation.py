@@ -54,6 +54,12 @@ class Simulation:
     def _overflow(self, t: Floats, y: Floats) -> str:
         sample, output = np.argwhere(~np.isfinite(y))[0]
         name = self.discrete_model.outputs[output].name
+        closure = self.discrete_model.recurrence.closure
+        if closure and not closure.is_linear:
+            return (
+                f"{name} is not finite at t = {t[sample]:g} s. Check that the model is stable, and that each function "
+                "gets an argument in its domain."
+            )
         return (
             f"{name} overflows at t = {t[sample]:g} s, so the outputs hold inf or nan from there on. "
             "Check that the model is stable, or use a shorter --duration."

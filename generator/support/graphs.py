@@ -15,10 +15,10 @@ def transitive_closure(links: "Flags") -> "Flags":
 
     Entry (i, j) of either matrix says that node i depends on node j.
     """
-    reachable = links.copy()
-    for k in range(len(reachable)):
-        reachable |= reachable[:, k, None] & reachable[k]
-    return reachable
+    paths = links.copy()
+    for k in range(len(paths)):
+        paths |= paths[:, k, None] & paths[k]
+    return paths
 
 
 def topological_order(nodes: Iterable[Vertex], needs: Callable[[Vertex], Iterable[Vertex]]) -> list[Vertex]:
@@ -40,3 +40,16 @@ def topological_order(nodes: Iterable[Vertex], needs: Callable[[Vertex], Iterabl
             else:
                 ordered[path.popitem()[0]] = None
     return list(ordered)
+
+
+def reachable(start: Iterable[Vertex], links: Iterable[tuple[Vertex, Vertex]]) -> set[Vertex]:
+    """Return the nodes that the links lead to from those in `start`, and those themselves."""
+    onward: dict[Vertex, list[Vertex]] = {}
+    for source, target in links:
+        onward.setdefault(source, []).append(target)
+    found = set(pending := list(start))
+    while pending:
+        fresh = set(onward.get(pending.pop(), ())) - found
+        found |= fresh
+        pending += fresh
+    return found

@@ -9,6 +9,7 @@ import functools
 import inspect
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import filterfalse, pairwise
 from types import ModuleType
 
 import numpy as np
@@ -23,13 +24,13 @@ from ..support.arrays import Flags, Floats
 from .experiments import Experiment
 from .schedule import HeldInput
 
-_GROWTH, _MOST_SIZES = 5, 12
+_GROWTH, _MOST_SIZES = 4, 14
 _FIRST_GRID, _FINEST_GRID = 4, 256
 _SHORTEST = 256  # samples
 _NUDGE = 1 + 2.0**-46
-_LIMITS = (Nonlinearity.CLIP, Nonlinearity.DEADZONE, Nonlinearity.RATE_LIMIT)
+_OFFSET = 1.5
 
-Side = tuple[Term, str]  # a limit, and its lower or upper side
+Side = tuple[Term, str]  # a term, and one of its pieces in words
 
 
 @dataclass(frozen=True)
@@ -51,13 +52,15 @@ def block_experiments(model: Model, wanted: int, work: int, tolerance: float, *,
     netlist = functools.cache(functools.partial(Netlist, model))
     coarse = netlist(1 if is_exact else _FIRST_GRID)
     u = steps(max(min(wanted, work // coarse.work), _SHORTEST), len(model.inputs))
-    missing, responses, ends = list(_sides(coarse, _run(coarse, u[:2]))), list[Experiment](), []
-    size = min(first_size(model), 1.0)
+    size, responses, ends = min(first_size(model), 1.0), list[Experiment](), []
+    if not np.isfinite(_run(coarse, u[:2])).all():
+        u = u + _OFFSET  # A quotient or a logarithm of an input needs that to stay positive.
+    missing = list(_regions(coarse, _run(coarse, u[:2])))
     for attempt in range(_MOST_SIZES):
         record = _run(coarse, size * u)
-        if not attempt or any(_reaches(coarse, record, side).any() for side in missing):
+        if not attempt or any(map(_regions(coarse, record).get, missing)):
             fine, record, count = _settled(netlist, coarse, record, size * u, tolerance)
-            missing = [side for side in missing if not _reaches(fine, record[:count], side).any()]
+            missing = list(filterfalse(_regions(fine, record[:count]).get, missing))
             responses += [_experiment(size, u[:count], record[:count, fine.outputs])] if count > 1 else []
             ends += [count] if count < len(u) else []
         if not missing or not np.isfinite(record[-1]).all():
@@ -110,20 +113,37 @@ def _trusted(netlist: Netlist, record: Floats, other: Floats, tolerance: float) 
     return int(np.logical_and.accumulate(good).sum())
 
 
-def _sides(netlist: Netlist, record: Floats) -> Iterator[Side]:
-    for term in (term for term in netlist.terms if term.function in _LIMITS):
-        bounds = record[0, netlist.arguments[term.signal][1:]].tolist()
-        yield from (
-            (term, side) for side, bound in zip(("lower", "upper"), bounds, strict=True) if not is_unbounded(bound)
+def _regions(netlist: Netlist, record: Floats) -> dict[Side, bool]:
+    """Tell for each piece of each piecewise function whether a run has reached it."""
+    return {
+        (term, name): bool(inside.any())
+        for term in netlist.terms
+        for name, inside in _pieces(
+            term, record[:, netlist.arguments[term.signal]].T, record[:, netlist.signal(term.signal)]
         )
+    }
 
 
-def _reaches(netlist: Netlist, record: Floats, side: Side) -> Flags:
-    term, name = side
-    v, low, high = record[:, netlist.arguments[term.signal]].T
-    if term.function is Nonlinearity.RATE_LIMIT:
-        v = v - np.r_[0.0, record[:-1, netlist.signal(term.signal)]][: len(v)]
-    return np.asarray(v < low if name == "lower" else v > high)
+def _pieces(term: Term, arguments: Floats, value: Floats) -> Iterator[tuple[str, Flags]]:
+    v, *others = arguments
+    match term.function:
+        case Nonlinearity.CLIP | Nonlinearity.DEADZONE | Nonlinearity.RATE_LIMIT:
+            v = v - np.r_[0.0, value][:-1] if term.function is Nonlinearity.RATE_LIMIT else v
+            for side, sign, bound in zip(("lower", "upper"), (-1, 1), others, strict=True):
+                if not any(map(is_unbounded, bound[:1].tolist())):
+                    yield f"the {side} bound", sign * v > sign * bound
+        case Nonlinearity.MIN | Nonlinearity.MAX:
+            yield from (
+                (f"the {name} argument", value != other) for name, other in (("first", others[0]), ("second", v))
+            )
+        case Nonlinearity.RELAY:
+            yield from (("the lower threshold", v < -others[0]), ("the upper threshold", v > others[0]))
+        case Nonlinearity.BACKLASH | Nonlinearity.QUANTIZE:
+            yield "a second value", value != value[:1]
+        case Nonlinearity.INTERP:
+            points = others[: len(others) // 2]
+            yield from (("the first point", v <= points[0]), ("the last point", v >= points[-1]))
+            yield from ((f"segment {i}", (a < v) & (v < b)) for i, (a, b) in enumerate(pairwise(points), 1))
 
 
 def _experiment(size: float, u: Floats, expected: Floats) -> Experiment:

@@ -3,12 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import groupby
 
 import numpy as np
 
 from ..errors import SingularError, SpecError, error
 from ..reference.netlist import Unsupported
 from ..support.arrays import Floats, Integers
+from ..support.suggest import listing
 from .block_experiments import BlockExperiments, block_experiments
 from .comparison import Simulator
 from .experiments import Experiment
@@ -72,8 +74,9 @@ class DiagramPoint(ParameterPoint):
         """Say how the diagram was tried. `error` is the worst that the simulators showed, if any ran."""
         if error is not None and self.discrete_model.is_approximate:
             yield f"The simulator is approximate between the samples, and is off by {error:.1e} of the peak."
-        for term, side in self.simulated.unreached:
-            yield f"No input reached the {side} bound of `{term.name}` on line {term.place.line}."
+        for term, sides in groupby(self.simulated.unreached, key=lambda side: side[0]):
+            pieces = listing([name for _, name in sides], 4).replace("`", "")
+            yield f"No input reached {pieces} of `{term.name}` on line {term.place.line}."
         if (count := self.simulated.cut_short) is not None:
             yield f"One run is compared for {count} samples only. After them the block-by-block simulation is in doubt."
 

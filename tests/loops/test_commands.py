@@ -85,3 +85,9 @@ def test_verify_gives_the_error_and_names_a_limit_that_no_input_reaches(command,
     result = command("verify", "specs/idle.yaml")
     assert result.exit_code == 0 and "is off by" in result.stdout
     assert "No input reached the lower bound of `clip` on line 2" in result.stdout and "upper" not in result.stdout
+
+
+@pytest.mark.slow
+def test_a_term_beside_the_path_leaves_the_bode_plot(command, project):
+    project(two="blocks: {g: 1/(s + 1)}\nsignals: {y: 'g(clip(u, -1, 1))', p: y^2}\noutputs: [p, y]\ndt: 0.1")
+    assert "linear diagram" in command("plot", "specs/two.yaml", "--to", "y", "-o", "sheet.svg").stderr

@@ -3,7 +3,7 @@
 import numba
 import numpy as np
 import pytest
-from c.support import load
+from c.support import dense, load
 from numba.core.runtime import _nrt_python as nrt
 from numba.core.runtime import rtsys
 from numpy.testing import assert_allclose, assert_array_equal
@@ -95,3 +95,19 @@ def test_the_heater_rests_at_its_set_point_or_at_full_power(example):
     assert_allclose(heater.output(heater.steady_state(95.0), 95.0), [80, 1], rtol=1e-13)
     with pytest.raises(ValueError, match="no equilibrium"):
         heater.steady_state(50.01)  # The sensor never reads that.
+
+
+def test_a_limited_block_starts_at_its_tuned_bound():
+    blocks = {"g": "1/s", "v": {"tf": "1/(s + 1)", "limits": ["low", 2]}}
+    keys = {"blocks": blocks, "signals": {"y": "g(v(u))"}, "parameters": {"low": 0.9}, "tunable": ["low"], "dt": 0.1}
+    model, t = ltigen.build(keys), 0.1 * np.arange(30)
+    for low in (-1, 0.5):
+        expected = t + (1 - max(low, 0)) * np.expm1(-t)
+        assert_allclose(model.simulate(np.ones(30), c=model.coefficients(low=low)), expected, atol=1e-14)
+
+
+def test_a_large_model_finds_its_equilibrium():
+    matrices = dense(24, 1, 1)
+    model = ltigen.build({"blocks": {"g": {"ss": matrices}}, "signals": {"y": "g(clip(u, -1, 1))"}, "dt": 0.01})
+    gain = -(matrices["C"] @ np.linalg.solve(matrices["A"], matrices["B"])).item()
+    assert model.output(model.steady_state(3.0), 3.0) == pytest.approx(gain, rel=1e-12)

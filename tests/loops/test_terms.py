@@ -191,3 +191,24 @@ def test_equilibria(keys, u, expected):
 )
 def test_refusals(keys, words):
     assert words in refusal(**keys)
+
+
+def test_a_constant_enters_a_difference_equation_as_an_input_does():
+    assert response(np.ones(4), ode="y[k+1] = 0.5*y[k] + u[k] + 2", dt=1).tolist() == [0, 3, 4.5, 5.25]
+    assert response(np.ones(3), ode="y[k] = 0.5*y[k-1] + u[k-1] + 2", dt=1).tolist() == [2, 4, 5]
+
+
+def test_an_unstable_anti_windup_is_reported():
+    def pid(tracking):
+        return diagram(
+            "c(r)", c={"pid": {"kp": 1, "ki": 2, "limits": [0, 1], "tracking": tracking}, "method": "tustin"}
+        )
+
+    assert "`tracking: 0.1` or more" in warnings(**pid(0.049))[0] and not warnings(**pid(0.051))
+
+
+def test_the_scheme_is_judged_at_the_ends_of_a_range():
+    keys = diagram("g(K*tanh(r - y))", dt=0.02, g="1/s") | {"tunable": ["K"]}
+    (warning,) = warnings(**keys, parameters={"K": {"value": 1, "min": 0.5, "max": 150}})
+    assert "at K = 150" in warning and "unstable" in warning
+    assert not warnings(**keys, parameters={"K": {"value": 1, "min": 0.5, "max": 1.2}})

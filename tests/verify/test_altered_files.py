@@ -175,3 +175,20 @@ C_EDITS = [
 def test_an_altered_c_name_is_caught(failures, words, pattern, replacement):
     keys = MODELS["tunable"] | {"targets": ["c"], "name": "model"}
     assert words in "\n".join(failures(keys, lambda _, text: re.sub(pattern, replacement, text)))
+
+
+@pytest.mark.parametrize(
+    ("term", "old", "new"),
+    [
+        ("min(u, 77)", "77.0", "70.0"),
+        ("interp(u, [0, 10, 50, 100], [0, 7, 33, 41])", "41.0", "42.0"),
+        ("relay(u, 5.5)", "5.5", "2.5"),
+        ("quantize(u, 17)", "17.0", "4.0"),
+        ("clip(u, -w, w) + 77*abs(u)", "77.0", "70.0"),
+        ("77*u*log(w)", "77.0", "70.0"),
+    ],
+)
+def test_the_input_grows_until_it_shows_a_fault_in_any_piece(failures, term, old, new):
+    keys = {"signals": {"y": term}, "inputs": ["u", "w"], "dt": 0.1}
+    assert failures(keys) == []
+    assert "is off by" in "\n".join(failures(keys, lambda _, text: text.replace(old, new)))

@@ -65,7 +65,11 @@ def without_equilibrium(limit):
 # The function whose result is changed, how, and a model that needs it.
 FAULTS = {
     "parameters": ("model.parameter_values:ParameterValues.convert", scaled, GAIN),
-    "expansion": ("model.leaf_evaluation:evaluate_entry", lambda entry: entry._replace(num={d: q * q for d, q in entry.num.items()}), LAG),
+    "expansion": (
+        "model.leaf_evaluation:evaluate_entry",
+        lambda entry: entry._replace(num={d: q * q for d, q in entry.num.items()}),
+        LAG,
+    ),
     "input delays": (
         "model.leaf_evaluation:input_delays",
         lambda delays: list(map(scaled, delays)),

@@ -30,7 +30,8 @@ def test_random_models_verify(failures, kind, first):
         if len(discrete_model.recurrence.taps) > 24:  # Echoes around a loop take minutes without the JIT.
             continue
         # The error of a loop with dead time falls as dt², and is not within the tolerance at the coarse steps here.
-        finer = {"dt": {"value": 0.02, "min": 0.01, "max": 0.025}} if discrete_model.is_approximate else {}
+        steps = {"value": 0.02, "min": 0.01, "max": 0.025} if kind is RandomSpec else 0.01
+        finer = {"dt": steps} if discrete_model.is_approximate else {}
         found[seed] = failures(keys | finer)
     assert {seed: problems for seed, problems in found.items() if problems} == {}
     assert len(found) > BATCH / 2

@@ -155,8 +155,7 @@ class PythonPrinter(Printer):
         columns = _columns(weights)
         return [
             "values, sums = _scratch(), _scratch()",
-            f"for i in range({product.states}):",
-            f"{text.INDENT}values[i] = x[i]",
+            *([f"for i in range({product.states}):", f"{text.INDENT}values[i] = x[i]"] if product.states else []),
             *(f"values[{column}] = {self.expression(value)}" for column, value in product.operands),
             f"_multiply({columns}, {len(weights.values)}, {name}_SPANS, values, sums, {rows.start}, {rows.stop})",
         ]
