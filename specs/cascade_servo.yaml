@@ -8,7 +8,8 @@ blocks:
   speed_control: {pid: {kp: 0.04, ki: 1.6}, method: tustin}
   position_control: {tf: 30, dt: 0.005}
 signals:
-  torque: speed_control(position_control(demand - angle) - speed)
+  speed_demand: position_control(demand - angle)
+  torque: speed_control(speed_demand - speed)
   speed: motor(torque - load)
   angle: shaft(speed)
 inputs: [demand, load]

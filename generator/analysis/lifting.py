@@ -28,11 +28,14 @@ class Rates:
     taps: tuple[int, ...]
 
     @staticmethod
-    def of(recurrence: Recurrence) -> "Rates":
+    def of(recurrence: Recurrence, *, with_inputs: bool = False) -> "Rates":
         """Take what lifting needs of a recurrence whose terms are all holds."""
         closure = recurrence.closure
         assert closure and closure.is_linear
-        lengths = (line.length * (line.source is None or line.source > closure.inputs) for line in recurrence.lines)
+        lengths = (
+            line.length * (with_inputs or line.source is None or line.source > closure.inputs)
+            for line in recurrence.lines
+        )
         return Rates(
             tuple((term.arguments[0], term.column, term.memory or 0, term.period) for term in closure.terms),
             closure.state_periods,
@@ -56,10 +59,14 @@ class Rates:
         """Tell whether the lifted system is small enough to be judged in seconds."""
         return self.size <= _MOST_STATES and self.period * max(self.size, 100) <= _MOST_WORK
 
-    def monodromy(self, update: Floats, lags: Sequence[int]) -> Floats:
-        """Return the matrix that advances the states and the lines by the common period, under no input."""
-        n, basis, periods = len(self.state_periods), np.eye(self.size), np.array(self.state_periods)
-        operands, first = np.zeros((update.shape[1], self.size)), n
+    def monodromy(self, update: Floats, lags: Sequence[int], *, with_ports: bool = False) -> Floats:
+        """Return the matrix that advances the states and the lines by the common period.
+
+        `with_ports` adds a column for the first input, held all the while, and a row for the first output at the start.
+        """
+        n, basis, periods = len(self.state_periods), np.eye(self.size + with_ports), np.array(self.state_periods)
+        operands, first, output = np.zeros((update.shape[1], len(basis))), n, []
+        operands[n] = basis[-1] * with_ports
         operands[:n], lines = basis[:n], list[deque[Floats]]()
         for length, _ in self.lines:  # with the newest sample first
             lines.append(deque(basis[first : (first := first + length)], length))
@@ -70,6 +77,7 @@ class Rates:
                 for row, column, state, period in self.holds:
                     operands[column] = operands[state] if k % period else update[row] @ operands
                 results = update @ operands
+                output += [results[n]] if with_ports and not k else []
                 operands[:n] += results[:n] * (k % periods == 0)[:, None]
                 for samples, (_, period), new in zip(
                     lines, self.lines, results[len(results) - len(lines) :], strict=True
@@ -77,4 +85,4 @@ class Rates:
                     if not k % period:
                         samples.appendleft(new)
         operands[list(self.counters)] = 0.0
-        return np.vstack([operands[:n], *(np.array(line) for line in lines if line)])
+        return np.vstack([operands[:n], *(np.array(line) for line in lines if line), *output])

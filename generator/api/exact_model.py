@@ -1,7 +1,8 @@
 """`ltigen.load` gives a model in exact arithmetic."""
 
+import math
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import sympy
 from sympy.core.function import AppliedUndef, UndefinedFunction
@@ -12,8 +13,12 @@ from ..model.terms import LINEAR_DIAGRAM
 from ..presentation import latex
 from ..presentation.symbolic import Symbolic, SymbolicMatrices
 from ..spec import Spec, spec_from_mapping
+from ..spec.reader import read_measure
 from .exporting import Export
 from .reading import Origin, read_with_origin
+
+if TYPE_CHECKING:
+    from ..measures.measurer import Measurer
 
 
 def load(source: object, /, **keys: Any) -> "ExactModel":
@@ -79,6 +84,26 @@ class ExactModel:
             cause = "a diagram with digital blocks, or with dead time inside a loop, is not one state space"
             raise error(self._spec.system.place, cause, "Use `ltigen.build` to simulate it.")
         return SymbolicMatrices(*map(self._restored, shown.matrices))
+
+    def measure(self, expression: str) -> float:
+        """Evaluate a measure such as `phase_margin(u)`, or an expression of measures, at the spec's values.
+
+        Where what it measures is not stable, the result is NaN, with a warning.
+        """
+        from ..measures.measurer import Unstable
+
+        node = read_measure(expression, self._spec, "<measure>")
+        try:
+            return self._measurer.value(node)
+        except Unstable as caught:
+            warn([Problem(node.place, f"this is NaN, because {caught}", "Only what is stable can be measured.")])
+            return math.nan
+
+    @cached_property
+    def _measurer(self) -> "Measurer":
+        from ..measures.measurer import Measurer
+
+        return Measurer(self._spec)
 
     def to_control(self) -> Any:
         """Return a python-control TransferFunction if the model is written as one, and else a StateSpace.

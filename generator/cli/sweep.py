@@ -17,6 +17,7 @@ from .simulating import Amplitude, SpecFile, note
 
 if TYPE_CHECKING:
     from ..support.arrays import Floats
+    from ..sweep.picture import SweepPicture
     from ..sweep.pool import Pool
     from ..sweep.results import ResultFile
     from ..sweep.study import Study
@@ -55,6 +56,13 @@ TableFile = Annotated[
 ]
 Resume = Annotated[bool, typer.Option("--resume", help="Go on with an interrupted sweep in FILE.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace FILE if it exists.")]
+Measures = Annotated[
+    list[str] | None,
+    typer.Option("--measure", metavar="MEASURE", help="Add a column, such as 'phase_margin(u)'. Repeatable."),
+]
+Picture = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Draw the first measure, or else the overshoot: PNG, SVG or PDF.")
+]
 
 
 def sweep(
@@ -70,14 +78,19 @@ def sweep(
     resume: Resume = False,
     overwrite: Overwrite = False,
     amplitude: Amplitude = 1.0,
+    measures: Measures = None,
+    plot: Picture = None,
 ) -> None:
     """Write a row of step-response metrics for each set of parameter values.
 
     Example: ltigen sweep specs/pid_loop.yaml --set kp=0.5:4:100 --set ki=0.2,0.5,1 --from r -o gains.csv
     """
     from ..pipeline import compile_spec
+    from ..plots.saving import check_picture, save
     from ..spec import read_spec
     from ..sweep.cluster import cluster_pool
+    from ..sweep.measured import MeasuredColumns
+    from ..sweep.picture import SweepPicture
     from ..sweep.plan import read_plan
     from ..sweep.pool import local_pool
     from ..sweep.study import Study
@@ -85,11 +98,15 @@ def sweep(
 
     if duration is not None and not 0 < duration < math.inf:
         raise error(None, f"--duration {duration:g} is not a positive time", "Give it in seconds, or leave it out.")
-    plan = read_plan(read_spec(path), split_assignments(assignments or []), runs, seed)
+    plan = read_plan(spec := read_spec(path), split_assignments(assignments or []), runs, seed)
+    measured = MeasuredColumns.of(spec, tuple(plan.parameters), measures) if measures else None
+    if plot:
+        check_picture(plot)
     file = _claimed(output, path, resume=resume, overwrite=overwrite)
     compiled = compile_spec(tunable_spec(path, plan))
     report(compiled.warnings, "warning")
-    tally = _Tally(Study(compiled, plan, inputs or [], outputs or [], duration, amplitude))
+    study = Study(compiled, plan, inputs or [], outputs or [], duration, amplitude, measured)
+    tally = _Tally(study, SweepPicture(study, spec.name, measured) if plot else None)
     if resume and file and file.is_unfinished:
         for rows in file.recover(tally.study):
             tally.add(rows)
@@ -106,11 +123,17 @@ def sweep(
             note(f"{file.path} keeps its finished rows. Repeat the command with --resume to go on.")
     if tally.unsettled:
         report([tally.study.unsettled_warning(tally.unsettled)], "warning")
+    if plot and tally.picture:
+        from ..plots.sweep_figure import sweep_figure
+
+        save(sweep_figure(*tally.picture.contents()), plot, note)
+        note(f"wrote {plot}")
 
 
 @dataclass
 class _Tally:
     study: "Study"
+    picture: "SweepPicture | None"
     runs: int = 0
     unsettled: int = 0
     failed: int = 0
@@ -120,6 +143,8 @@ class _Tally:
         failed = self.study.failed(rows)
         if failed and not self.failed:
             self.first_failed = self.runs + failed[0]
+        if self.picture:
+            self.picture.add(rows)
         self.failed += len(failed)
         self.runs += len(rows)
         self.unsettled += self.study.unsettled(rows)
@@ -148,7 +173,7 @@ def _steps(tally: _Tally, pool: "Pool", file: "ResultFile | None") -> Generator[
     study, runs = tally.study, tally.study.plan.runs
     if not tally.runs:  # An error must come before the first row, and not hours after it.
         yield from (_CHECKING * checked / runs for checked in study.check(pool))
-    blocks = study.rows(pool, tally.runs)
+    blocks = study.rows(pool, tally.runs, note)
     for rows in file.write(study, blocks) if file else _printed(study, blocks):
         tally.add(rows)
         yield _CHECKING + (1 - _CHECKING) * tally.runs / runs

@@ -42,9 +42,9 @@ class Ports:
         self._cut: Cut = realization.cut
         self._model, self._equations, self._arithmetic = model, equations, arithmetic
         self._subsystems, terms = realization.subsystems, realization.cut.network.terms
-        for requirement in self._cut.network.requirements:
-            names = arithmetic.names(requirement.margin)
-            arithmetic.require(requirement.margin, requirement.relation, f"{requirement.cause}: check {names}")
+        for condition in self._cut.network.conditions:
+            names = arithmetic.names(condition.margin)
+            arithmetic.require(condition.margin, condition.relation, f"{condition.cause}: check {names}")
 
         slopes = (
             derived(signal, SignalKind.SLOPE)

@@ -15,7 +15,7 @@ from .network import Instance, Wire
 from .parameter_values import ParameterValues
 from .signal_expressions import Signal
 from .signal_ids import CONSTANT, SignalId, SignalKind
-from .terms import Nonlinearity, Requirement, Term, require, requirements
+from .terms import Condition, Nonlinearity, Term, conditions, require
 from .transfer_functions import UnreducedTF
 
 _PASSING = (Nonlinearity.CLIP, Nonlinearity.RATE_LIMIT, Nonlinearity.QUANTIZE)
@@ -35,7 +35,7 @@ class DiagramParts:
         self.instances: list[Instance] = []
         self.wires: list[Wire] = []
         self.terms: list[Term] = []
-        self.requirements: list[Requirement] = []
+        self.conditions: list[Condition] = []
         self.warnings: list[Problem] = []
         self.has_continuous_time = False  # through a block in s, a method or a dead time
         self._calls = Counter[str]()
@@ -51,10 +51,10 @@ class DiagramParts:
         self.wires.append(Wire(signal, kept, place))
         return signal
 
-    def require(self, requirement: Requirement, place: Place) -> None:
-        """Check a requirement at the spec's values, and keep it for any others."""
-        require(requirement, place, self.parameters)
-        self.requirements.append(requirement)
+    def require(self, condition: Condition, place: Place) -> None:
+        """Check a condition at the spec's values, and keep it for any others."""
+        require(condition, place, self.parameters)
+        self.conditions.append(condition)
 
     def instance(self, block: Instance, limits: Sequence[Scalar] = ()) -> tuple[SignalId, ...]:
         """Add an instance, and return its outputs as others see them: within its limits, and held."""
@@ -104,8 +104,8 @@ class DiagramParts:
             is_constant = value.keys() <= {CONSTANT} and index > (function is not Nonlinearity.QUOTIENT)
             own = SignalId(name, SignalKind.ARGUMENT, (index,))
             arguments.append(value.get(CONSTANT, ZERO) if is_constant else own)
-        for requirement in requirements(function, tuple(arguments)):
-            self.require(requirement, place)
+        for condition in conditions(function, tuple(arguments)):
+            self.require(condition, place)
         if self.linearized and function in _PASSING:
             is_slow = function.is_digital and period > 1
             return {self.held(values[0], name, period, place): ONE} if is_slow else values[0]

@@ -43,7 +43,7 @@ def flatten(system: System, parameters: ParameterValues, uses_lines: bool, linea
         wires=tuple(parts.wires),
         discrete=is_discrete,
         terms=tuple(parts.terms),
-        requirements=tuple(parts.requirements),
+        conditions=tuple(parts.conditions),
         warnings=tuple(parts.warnings),
     )
     return _without_idle_terms(network) if linearized else network
@@ -54,10 +54,10 @@ def _without_idle_terms(network: Network) -> Network:
     terms = [term for term in network.terms if term.function is not Nonlinearity.HOLD]
     needed = reachable(network.outputs, ((signal, source) for signal, own in network.feeds.items() for source in own))
     if term := next((term for term in terms if term.signal in needed), None):
-        raise _no_linear_answer(term)
+        raise no_linear_answer(term)
     zeros = (Wire(term.signal, {}, term.place) for term in terms)
     holds = tuple(term for term in network.terms if term.function is Nonlinearity.HOLD)
-    return replace(network, wires=(*network.wires, *zeros), terms=holds) if terms else network
+    return replace(network, wires=(*network.wires, *zeros), terms=holds, idle_terms=tuple(terms)) if terms else network
 
 
 def around(leaf: LeafSystem) -> Network:
@@ -70,7 +70,8 @@ def around(leaf: LeafSystem) -> Network:
     return Network(leaf.declared, (block,), (), tuple(parts.wires), leaf.discrete)
 
 
-def _no_linear_answer(term: Term) -> NoLinearAnswer:
+def no_linear_answer(term: Term) -> NoLinearAnswer:
+    """Build the error for a term that lies on a path which is to be linear."""
     cause = f"there is no linear answer, because the model has the nonlinear term `{term.name}`"
     return NoLinearAnswer(Problem(term.place, cause, "Simulate it, with `ltigen run` or `ltigen.build`."))
 

@@ -18,7 +18,7 @@ from ..support.graphs import transitive_closure
 from .leaf import LeafSystem, SystemDeclaration
 from .methods import Method
 from .signal_ids import CONSTANT, SignalId, SignalKind, signal_ids
-from .terms import Requirement, Term
+from .terms import Condition, Nonlinearity, Term
 from .transfer_functions import DelayedTF, Transfer, TransferMatrix
 
 
@@ -62,7 +62,8 @@ class Network:
     discrete: bool
     written: TransferMatrix = ()
     terms: tuple[Term, ...] = ()
-    requirements: tuple[Requirement, ...] = ()
+    conditions: tuple[Condition, ...] = ()
+    idle_terms: tuple[Term, ...] = ()  # that a linear diagram has set to zero
     warnings: tuple[Problem, ...] = ()
     excesses: tuple[SignalId, ...] = ()  # by which limits drive continuous blocks, once the diagram is cut
 
@@ -70,6 +71,16 @@ class Network:
     def is_lti(self) -> bool:
         """Tell whether the diagram is linear and time-invariant, with no constant term."""
         return not (self.terms or self.has_constant)
+
+    @property
+    def periods(self) -> set[int]:
+        """Collect the periods of the digital blocks and the terms, in samples."""
+        return {block.period for block in self.digital} | {term.period for term in self.terms}
+
+    @property
+    def is_linear(self) -> bool:
+        """Tell whether the only terms are the holds of slower blocks."""
+        return all(term.function is Nonlinearity.HOLD for term in self.terms)
 
     @cached_property
     def has_constant(self) -> bool:

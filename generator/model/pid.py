@@ -20,7 +20,7 @@ from .diagram_parts import DiagramParts, single_path
 from .methods import Method
 from .signal_expressions import Signal, constant_signal
 from .signal_ids import SignalId, SignalKind
-from .terms import Nonlinearity, Requirement
+from .terms import Condition, Nonlinearity
 from .transfer_functions import UnreducedTF
 
 _ALPHAS = {MethodName.FOH: fmpq(1, 2), MethodName.IMPULSE: ONE}  # beside those of the substitutions
@@ -36,7 +36,7 @@ def add_pid(
     if len(inputs) == 1 and (weights := sorted(given.keys() & {"b", "c"})):
         remedy = f"Call it as `{name}(r, y)`, or leave `{weights[0]}` out."
         raise error(block.body.settings[weights[0]].place, "a set-point weight needs r and y apart", remedy)
-    parts.require(Requirement(lag, ">=", "the derivative's `filter` is negative", "Give its time constant."), place)
+    parts.require(Condition(lag, ">=", "the derivative's `filter` is negative", "Give its time constant."), place)
 
     def weighted_error(weight: Scalar) -> Signal:
         return combined([weight, -ONE], [{each: ONE} for each in inputs]) if len(inputs) > 1 else {inputs[0]: ONE}
@@ -77,9 +77,9 @@ def _tracking_rate(parts: DiagramParts, block: System, given: dict[str, Scalar])
     """Return 1/tracking, which by default is ki/kp."""
     remedy = "Give `tracking`, the time in which the integral follows the limit, as a positive number."
     if "tracking" in given:
-        parts.require(Requirement(given["tracking"], ">", "`tracking` is not positive", remedy), block.place)
+        parts.require(Condition(given["tracking"], ">", "`tracking` is not positive", remedy), block.place)
         return 1 / given["tracking"]
     kp, cause = given.get("kp", ZERO), "the default `tracking`, kp/ki, is not positive"
-    parts.require(Requirement(kp * kp, ">", cause, remedy), block.place)
-    parts.require(Requirement(kp * given["ki"], ">=", cause, remedy), block.place)
+    parts.require(Condition(kp * kp, ">", cause, remedy), block.place)
+    parts.require(Condition(kp * given["ki"], ">=", cause, remedy), block.place)
     return given["ki"] / kp

@@ -1,13 +1,18 @@
-"""A diagram can be given a shorter step while its digital parts keep their rates, to see what the step costs."""
+"""A diagram can be given another step while its digital parts keep their rates."""
 
+import math
 from dataclasses import replace
 
+from ..algebra.polynomials import Polynomial
 from ..algebra.scalars import ONE, ZERO
 from ..errors import Place
+from .diagram_parts import single_path
+from .methods import ZOH
 from .model import Model
-from .network import Network, Wire
+from .network import Instance, Network, Wire
 from .signal_ids import SignalId, SignalKind
 from .terms import Nonlinearity, Term
+from .transfer_functions import UnreducedTF
 
 
 def refined(model: Model, factor: int) -> Model:
@@ -39,6 +44,25 @@ def refined(model: Model, factor: int) -> Model:
         digital.append(replace(block, outputs=outputs, period=block.period * factor, limit=renamed.get(block.limit)))
     slower = replace(network, digital=tuple(digital), wires=tuple(wires), terms=(*terms, *holds))
     return replace(model, structure=slower, sample_time=model.dt / factor)
+
+
+def coarsened(model: Model) -> Model:
+    """Give a linear diagram under zoh the longest step at which its digital parts all keep their rates."""
+    network = model.structure
+    assert isinstance(network, Network)
+    factor = math.gcd(*network.periods)
+    if factor <= 1 or model.method != ZOH:
+        return model
+    digital = [replace(block, period=block.period // factor) for block in network.digital]
+    # A hold that is left at every step still has to sample what is continuous.
+    unit = single_path(network.declared.place, UnreducedTF(Polynomial([ONE])), discrete=True)
+    digital += [
+        Instance(str(h.signal), tuple(h.signals), (h.signal,), unit) for h in network.terms if h.period == factor
+    ]
+    holds = tuple(replace(hold, period=hold.period // factor) for hold in network.terms if hold.period > factor)
+    return replace(
+        model, structure=replace(network, digital=tuple(digital), terms=holds), sample_time=model.dt * factor
+    )
 
 
 def without_quantizers(model: Model) -> Model:

@@ -44,7 +44,7 @@ class Nonlinearity(StrEnum):
         return self.has_memory or self is self.QUANTIZE
 
 
-class Requirement(NamedTuple):
+class Condition(NamedTuple):
     """A term needs `margin` to be in this relation to zero, at the spec's values and at any that are tuned."""
 
     margin: Scalar
@@ -74,40 +74,36 @@ class NoLinearAnswer(SpecError):
     """A nonlinear term that is no limit lies on the way from an input to an output."""
 
 
-def requirements(function: Nonlinearity, arguments: tuple[SignalId | Scalar, ...]) -> Iterator[Requirement]:
+def conditions(function: Nonlinearity, arguments: tuple[SignalId | Scalar, ...]) -> Iterator[Condition]:
     """List the conditions on a function's constant arguments."""
     constants = [argument for argument in arguments[1:] if not isinstance(argument, SignalId)]
     if len(constants) < len(arguments) - 1:
         return
     match function:
         case Nonlinearity.CLIP | Nonlinearity.DEADZONE:
-            yield Requirement(
+            yield Condition(
                 constants[1] - constants[0], ">=", "the bounds are in the wrong order", "Put the lower first."
             )
         case Nonlinearity.INTERP:
             for low, high in pairwise(constants[: len(constants) // 2]):
-                yield Requirement(
-                    high - low, ">", "the table's x values do not rise", "Sort the points by x, each once."
-                )
+                yield Condition(high - low, ">", "the table's x values do not rise", "Sort the points by x, each once.")
         case Nonlinearity.RATE_LIMIT:
             remedy = "Write `rate_limit(v, falling, rising)` with falling < 0 < rising, in units per second."
-            yield Requirement(-constants[0], ">", "the falling rate is not negative", remedy)
-            yield Requirement(constants[1], ">", "the rising rate is not positive", remedy)
+            yield Condition(-constants[0], ">", "the falling rate is not negative", remedy)
+            yield Condition(constants[1], ">", "the rising rate is not positive", remedy)
         case Nonlinearity.BACKLASH:
-            yield Requirement(constants[0], ">=", "the backlash's width is negative", "Give the whole gap.")
+            yield Condition(constants[0], ">=", "the backlash's width is negative", "Give the whole gap.")
         case Nonlinearity.RELAY:
-            yield Requirement(constants[0], ">=", "the relay's hysteresis is negative", "Give 0 for none.")
+            yield Condition(constants[0], ">=", "the relay's hysteresis is negative", "Give 0 for none.")
         case Nonlinearity.QUANTIZE:
-            yield Requirement(constants[0], ">", "the quantizer's step is not positive", "Give the size of one step.")
+            yield Condition(constants[0], ">", "the quantizer's step is not positive", "Give the size of one step.")
 
 
-def require(requirement: Requirement, place: Place, parameters: ParameterValues) -> None:
-    """Raise a SpecError unless a requirement holds at the spec's values."""
-    margin = parameters.nominal(requirement.margin)
-    if not parameters.lacks_values([requirement.margin]) and (
-        margin < 0 or (margin == 0 and requirement.relation == ">")
-    ):
-        raise error(place, requirement.cause, requirement.remedy)
+def require(condition: Condition, place: Place, parameters: ParameterValues) -> None:
+    """Raise a SpecError unless a condition holds at the spec's values."""
+    margin = parameters.nominal(condition.margin)
+    if not parameters.lacks_values([condition.margin]) and (margin < 0 or (margin == 0 and condition.relation == ">")):
+        raise error(place, condition.cause, condition.remedy)
 
 
 def is_unbounded(bound: Scalar | float) -> bool:

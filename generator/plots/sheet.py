@@ -23,6 +23,7 @@ from ..support.channels import positions
 from .channels import Channel, FrequencyAnalysis, analyse
 from .panels import draw_bode, draw_step, gain_label
 from .plane import draw_map
+from .step_bounds import draw_bounds
 from .steps import moving_share, step_responses
 from .style import label, label_y, printable, set_title, styled
 
@@ -68,6 +69,9 @@ def sheet(
             draw_step(
                 axes["step"], axes.get("difference"), analytic, simulated[channel[1]], channel, dt, step.amplitude
             )
+            envelopes, signals = simulated[channel[1]].envelopes, (model.inputs[channel[1]], model.outputs[channel[0]])
+            times, y = envelopes.samples[channel[0]].astype(float) * dt, envelopes.values[channel[0]]
+            draw_bounds(axes["step"], spec, signals, step.amplitude, times, y)
             if analysis:
                 _draw_analysis(axes, discrete_model, analysis, lead)
     return figure

@@ -13,7 +13,7 @@ from ..support.text import mask_unprintable
 
 # The exact model is a broad pale line, so that it shows from under the simulator's where the two agree.
 EXACT: dict[str, Any] = {"color": "#f2b36b", "linewidth": 3.5}
-BLUE, GREY = "#14508c", "#666666"
+BLUE, GREY, RED = "#14508c", "#666666", "#b3261e"
 
 _SETTINGS = {
     "axes.formatter.limits": (-4, 5),

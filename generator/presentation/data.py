@@ -1,5 +1,6 @@
 """Present a model as data for JSON. Every expression is a string in Python's syntax."""
 
+import math
 from itertools import zip_longest
 from typing import Any
 
@@ -7,7 +8,9 @@ import sympy
 
 from ..algebra.polynomials import Polynomial
 from ..algebra.scalars import ZERO, is_zero, nearest_float
+from ..measures.overview import overview
 from ..model.transfer_functions import DelayedTF, Transfer
+from ..spec.syntax import STEP_MEASURES
 from . import facts
 from .facts import Location
 from .printers import SourcePrinter, as_python
@@ -19,6 +22,7 @@ def document(symbolic: Symbolic, realization: ShownRealization) -> dict[str, Any
     spec, number = symbolic.spec, symbolic.model.parameters.number
     rows = symbolic.transfer if symbolic.has_transfer else None
     matrices = [[list(map(as_python, row)) for row in matrix.tolist()] for matrix in realization.matrices or ()]
+    figures = overview(spec, is_stable=(verdict := facts.stability(symbolic)) == "stable")
     return {
         "variable": symbolic.variable.name,
         "inputs": spec.system.inputs,
@@ -28,12 +32,24 @@ def document(symbolic: Symbolic, realization: ShownRealization) -> dict[str, Any
         "ode": rows and [SourcePrinter().doprint(equation) for equation in symbolic.equations()],
         "poles": _roots(facts.poles(symbolic)),
         "zeros": rows and [[_roots(facts.zeros(symbolic, entry)) for entry in row] for row in rows],
-        "stability": facts.stability(symbolic),
+        "stability": verdict,
+        "steps": [
+            {"input": source, "output": sink, **_finite({name: getattr(found, name) for name in STEP_MEASURES})}
+            for (source, sink), found in figures.steps.items()
+            if not isinstance(found, str)
+        ],
+        "margins": [
+            {"signals": at, **_finite(found)} for at, found in figures.loops.items() if isinstance(found, dict)
+        ],
         "form": realization.form,
         **dict(zip_longest("ABCD", matrices)),
         "columns": [{"input": name, "delay": as_python(delay)} for name, delay in realization.columns],
         "notes": [*symbolic.notes, *realization.notes],
     }
+
+
+def _finite(figures: dict[str, float]) -> dict[str, float | None]:
+    return {name: value if math.isfinite(value) else None for name, value in figures.items()}
 
 
 def _entry(symbolic: Symbolic, entry: Transfer) -> dict[str, Any]:

@@ -8,8 +8,10 @@ import sympy
 from ..algebra.scalars import Scalar, nearest_float
 from ..choices import Form
 from ..errors import SingularError
+from ..measures.overview import Overview, overview
 from ..model.network import Network
 from ..model.transfer_functions import Transfer
+from ..spec.syntax import LOOP_MEASURES, STEP_MEASURES
 from . import facts
 from .facts import Location
 from .printers import for_reading
@@ -64,9 +66,41 @@ def sections(symbolic: Symbolic, realization: ShownRealization) -> Iterator[Sect
         yield "Stability", ["not judged: the system lifted over the common period is too large"]
     elif not (realization.matrices or symbolic.no_linear_answer):
         yield "Stability", ["Give the spec a `dt`: a loop with dead time or digital blocks is judged as it is sampled."]
+    figures = overview(spec, is_stable=verdict == "stable")
+    if figures.steps:
+        yield "Step response", _steps(figures)
+    if figures.loops:
+        yield "Margins", _margins(figures)
     if realization.matrices:
         title = "State space" if realization.form == Form.AUTO else f"State space, {realization.form} form"
         yield title, _state_space(symbolic, realization)
+
+
+def _figure(value: float) -> str:
+    return "-" if math.isnan(value) else f"{value:.6g}"
+
+
+def _steps(figures: Overview) -> list[str]:
+    rows, remarks = [["", "overshoot [%]", "peak", "rise time [s]", "settling time [s]"]], []
+    for (source, sink), found in figures.steps.items():
+        label = f"from {source} to {sink}" if len(figures.steps) > 1 else ""
+        if isinstance(found, str):
+            remarks.append(f"{label} not measured: {found}".strip())
+        else:
+            rows.append([label, *(_figure(getattr(found, name)) for name in STEP_MEASURES)])
+    return [*(_table(rows) if len(rows) > 1 else ()), *remarks]
+
+
+def _margins(figures: Overview) -> list[str]:
+    units = {"phase_margin": " [°]", "crossover": " [rad/s]", "delay_margin": " [s]"}
+    loops = {f"at {', '.join(names)}": found for names, found in figures.loops.items()}
+    measured = {label: found for label, found in loops.items() if not isinstance(found, str)}
+    rows = [
+        [name.replace("_", " ") + units.get(name, ""), *(_figure(found[name]) for found in measured.values())]
+        for name in LOOP_MEASURES
+    ]
+    remarks = (f"{label}: {found}" for label, found in loops.items() if isinstance(found, str))
+    return [*(_table([["", *measured], *rows]) if measured else ()), *remarks]
 
 
 def _labelled(symbolic: Symbolic) -> list[tuple[str, Transfer]]:

@@ -94,6 +94,11 @@ def exact_subsystem(model: Model, network: Network) -> Subsystem | None:
     return subsystem
 
 
+def exactly_joined(model: Model, network: Network) -> Subsystem:
+    """Join a diagram's blocks with no rounded roots, and leave each dead time between an output and an input."""
+    return _joined(network, None, Realizer(FormContext.of(model)), exact=True)
+
+
 def _digital(block: Instance, realizer: Realizer) -> Subsystem:
     if block.limit and family_of(block.method) is Family.MATCHED:
         raise error(

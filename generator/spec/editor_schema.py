@@ -43,6 +43,8 @@ def _definitions() -> dict[str, Schema]:
         "pid": _mapping(keys.PID),
         "blocks": _named(_any(_ref("tf"), _mapping(keys.BLOCK))),
         "signals": _named(_ref("expression")),
+        "requirements": _one_or_list(_any({"type": "string"}, _mapping(keys.REQUIREMENT))),
+        "ranges": _named(_ref("vector")),
         "parameter": _any(_ref("expression"), _mapping(keys.PARAMETER)),
         "parameters": _named(_ref("parameter")),
         "ports": _one_or_list(_any(_ref("text"), _mapping(keys.PORT))),

@@ -9,7 +9,7 @@ from types import MappingProxyType
 from ..errors import Place, error
 from ..support.activity import working_on
 from ..support.suggest import did_you_mean, quote
-from .document.nodes import DocNode, TextNode, render, render_entry
+from .document.nodes import DocNode, SourceText, TextNode, render, render_entry
 from .document.python_values import to_node
 from .document.read_report import AlreadyReported, ReadReport
 from .document.spec_files import load
@@ -23,9 +23,11 @@ from .sections.keys import METHOD, TARGET, fold
 from .sections.module_name import module_name
 from .sections.parameters import Declaration, in_dependency_order, parameter_pairs, read_parameter, read_tunable
 from .sections.ports import read_ports
+from .sections.requirements import measuring, read_requirements
 from .sections.system import METHOD_OPTIONS, model_key, read_system
 from .sections.transfer import LABEL
-from .types import Parameter, Spec
+from .syntax import Expression
+from .types import Parameter, Requirement, Spec
 
 _NO_KEYS: Mapping[str, object] = MappingProxyType({})
 
@@ -48,6 +50,15 @@ def spec_from_mapping(
 def spec_from_expression(text: str, keys: Mapping[str, object] = _NO_KEYS, *, symbols: bool = False) -> Spec:
     """Read a transfer function or an equation. `symbols` lets a `Name` stand that has no parameter."""
     return _from_python({"ode" if _is_equation(text) else "tf": text}, keys, symbols)
+
+
+def read_measure(text: str, spec: Spec, file: str) -> Expression:
+    """Parse an expression of a spec's measures and parameters. An error is placed in `file`."""
+    report = ReadReport()
+    with report.reading():
+        scope = measuring(spec.system, NameResolver(report, {name: name for name in spec.parameters}))
+        expression = parse(TextNode(SourceText(file, text), 0, text, text), scope)
+    return expression
 
 
 def _from_python(mapping: Mapping[str, object], keys: Mapping[str, object], symbols: bool) -> Spec:
@@ -124,10 +135,14 @@ def _assemble(outline: Outline, file: Path | None, scope: NameResolver) -> Spec:
         targets = _targets(fields["targets"]) if "targets" in fields else targets
     tolerance = parse(fields["tolerance"], replace(scope, role="`tolerance`")) if "tolerance" in fields else None
     parameters = _parameters(outline, tunable, scope)
+    requirements = tuple[Requirement, ...]()
+    if system and "requirements" in fields:
+        requirements = read_requirements(fields["requirements"], system, scope)
     if system is None or report.found:
         raise AlreadyReported
     source, text, units = file.name if file else "", _text(outline), _units(fields, report)
-    return Spec(name, source, system, text, parameters, tunable, description, units, initial, tolerance, targets)
+    spec = Spec(name, source, system, text, parameters, tunable, description, units, initial, tolerance, targets)
+    return replace(spec, requirements=requirements)
 
 
 def _targets(node: DocNode) -> tuple[str, ...]:

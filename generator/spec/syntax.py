@@ -25,6 +25,12 @@ NONLINEAR_FUNCTIONS = {
 }
 DIGITAL_FUNCTIONS = ("rate_limit", "backlash", "relay", "quantize")
 OF_CONSTANTS = ("clip", "deadzone", "min", "max")  # those that may also stand where a constant does
+LOOP_MEASURES = (
+    *("gain_margin", "lower_gain_margin", "phase_margin", "crossover", "delay_margin"),
+    *("peak_sensitivity", "disk_margin"),
+)
+STEP_MEASURES = ("overshoot", "peak", "rise_time", "settling_time")
+MEASURES = (*LOOP_MEASURES, "dc_gain", "peak_gain", "gain_db", "bandwidth", *STEP_MEASURES)
 USE_A_DIAGRAM = "Equations are linear but for constants. Nonlinear terms stand in a diagram, under `signals`."
 UNBOUNDED = 10**300  # the value of `inf` as a bound
 
@@ -131,6 +137,16 @@ class NonlinearCall:
     arguments: tuple["Expression", ...]
 
 
+@dataclass(frozen=True, slots=True)
+class Measure:
+    """This is one of `MEASURES`: of the loop at one signal, of the model as a loop, or from an input to a signal."""
+
+    place: Place
+    name: str
+    signals: tuple[str, ...]
+    arguments: tuple["Expression", ...]
+
+
 Expression = (
     Number
     | Constant
@@ -144,4 +160,5 @@ Expression = (
     | Function
     | BlockCall
     | NonlinearCall
+    | Measure
 )

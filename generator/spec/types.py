@@ -13,6 +13,7 @@ METHODS = tuple(method.value for method in MethodName)
 TARGETS = ("numba", "c")
 
 Domain = Literal["s", "z"]
+Relation = Literal["<", "<=", ">", ">="]
 Rows = tuple[tuple[Expression, ...], ...]
 
 
@@ -158,6 +159,28 @@ class InitialSteady:
 
 
 @dataclass(frozen=True)
+class ParameterRange:
+    """A requirement is to hold while a parameter lies anywhere between two values."""
+
+    place: Place
+    name: str
+    low: Expression
+    high: Expression
+
+
+@dataclass(frozen=True)
+class Requirement:
+    """A requirement compares two expressions of measures and parameters. `text` is how it was written."""
+
+    place: Place
+    text: str
+    left: Expression
+    relation: Relation
+    right: Expression
+    over: tuple[ParameterRange, ...] = ()
+
+
+@dataclass(frozen=True)
 class Spec:
     """A spec is a system with its parameters, its initial condition and its options.
 
@@ -179,6 +202,7 @@ class Spec:
     targets: tuple[str, ...] = ("numba",)
     places: Mapping[str, Place] = field(default_factory=dict)
     warnings: tuple[Problem, ...] = ()
+    requirements: tuple[Requirement, ...] = ()
 
     def place(self, key: str) -> Place:
         """Locate the value of a top-level key, or the model if that key was left out."""

@@ -1,5 +1,6 @@
 """Hand out chunks of runs, and gather their results in order."""
 
+import pickle
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
@@ -7,6 +8,8 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
+from importlib import import_module
+from importlib.util import find_spec
 from types import ModuleType
 from typing import Any
 
@@ -53,6 +56,19 @@ class Pool:
             result, seconds = wait()
             size = max(1, int(min((end - first) * _SECONDS / max(seconds, 1e-6), _GROWTH * size, _LARGEST)))
             yield first, end, result
+
+
+def installed_version() -> str | None:
+    """Return the version of ltigen that this process can import. A cluster's worker may have none."""
+    return str(import_module("ltigen").__version__) if find_spec("ltigen") else None
+
+
+def with_pickled(task: Task, version: str | None, pickled: bytes, values: Any, host: Host) -> tuple[Any, Any]:
+    """Run a task, and a pickled function of the values. That gives None without this version of ltigen."""
+    result = task(host)
+    if not pickled or installed_version() != version:
+        return result, None
+    return result, pickle.loads(pickled)(values)
 
 
 def _timed(task: Task, host: Host) -> tuple[Any, float]:

@@ -1,7 +1,8 @@
 """Run a whole sweep: name its columns, and produce its rows in order."""
 
 import hashlib
-from collections.abc import Iterator, Sequence
+import pickle
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import astuple
 from functools import partial
 
@@ -15,9 +16,10 @@ from ..support.arrays import Floats
 from ..support.channels import positions
 from ..support.suggest import count
 from .job import LONGEST, METRICS, Job
+from .measured import MeasuredColumns
 from .notation import FLAG
 from .plan import Plan
-from .pool import Pool, Task
+from .pool import Pool, Task, installed_version, with_pickled
 from .simulated_job import SimulatedJob
 from .tunable import sample_times
 from .values import drop_roundoff
@@ -51,6 +53,7 @@ class Study:
         outputs: Sequence[str],
         duration: float | None,
         amplitude: float = 1.0,
+        measured_columns: MeasuredColumns | None = None,
     ) -> None:
         spec, system = compiled.spec, compiled.spec.system
         unknown = "names {}, which is not such a signal of the model"
@@ -63,6 +66,8 @@ class Study:
         channels = [f"{system.outputs[i]}/{system.inputs[j]}." for j in stepped for i in measured]
         prefixes = channels if len(channels) > 1 else [""]
         results = ["stable", *(prefix + metric for prefix in prefixes for metric in METRICS)]
+        self._measured, self._metrics_end = measured_columns, len(plan.parameters) + len(results)
+        results += measured_columns.texts if measured_columns else ()
         self.columns = [*(f"parameter.{name}" if name in results else name for name in plan.parameters), *results]
 
     @property
@@ -83,16 +88,26 @@ class Study:
                     None, cause, f"Leave such values out of {FLAG}, or widen `min` and `max` if they are meant."
                 )
             yield stop
+        if self._measured:
+            self._measured.check(self.plan.values(0, 1)[0].tolist())
 
-    def rows(self, pool: Pool, first: int) -> Iterator[Floats]:
+    def rows(self, pool: Pool, first: int, note: Callable[[str], None]) -> Iterator[Floats]:
         """Yield chunks of rows, from the run `first` on."""
 
         def task(start: int, stop: int) -> Task:
             values = self.plan.values(start, stop)
-            return partial(self._job.measure, values=values, dt=self._dt(values))
+            metrics = partial(self._job.measure, values=values, dt=self._dt(values))
+            return partial(with_pickled, metrics, version, pickled, values)
 
-        for start, stop, results in pool.map(task, first, self.plan.runs):
-            rows = np.column_stack([self.plan.values(start, stop), results])
+        version = installed_version()
+        pickled, is_noted = pickle.dumps(self._measured) if self._measured else b"", False
+        for start, stop, (results, measures) in pool.map(task, first, self.plan.runs):
+            values = self.plan.values(start, stop)
+            if self._measured and measures is None:
+                if not is_noted:
+                    note(f"a worker lacks ltigen {version}, so its measures are taken on this machine")
+                measures, is_noted = self._measured(values), True
+            rows = np.column_stack([values, results, *([] if measures is None else [measures])])
             for times in (self._metric(rows, "rise_time"), self._metric(rows, "settling_time")):
                 distinct, inverse = np.unique(times.ravel(), return_inverse=True)
                 times[:] = np.array([drop_roundoff(time) for time in distinct.tolist()])[inverse].reshape(times.shape)
@@ -130,4 +145,4 @@ class Study:
 
     def _metric(self, rows: Floats, name: str) -> Floats:
         """Return a view of one metric, with a column for each channel."""
-        return rows[:, len(self.plan.parameters) + 1 + METRICS.index(name) :: len(METRICS)]
+        return rows[:, len(self.plan.parameters) + 1 + METRICS.index(name) : self._metrics_end : len(METRICS)]

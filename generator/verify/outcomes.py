@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from ..errors import Place, Problem
+from .requirements import Finding
 
 
 @dataclass(frozen=True)
@@ -40,8 +41,10 @@ class VerificationReport:
     outcomes: tuple[Outcome, ...]
     notes: tuple[str, ...]
     seconds: float
+    findings: tuple[Finding, ...] = ()
 
     @property
     def failures(self) -> list[Problem]:
-        """List the failures of all the outcomes."""
-        return [failure for outcome in self.outcomes for failure in outcome.failures]
+        """List the failures of all the outcomes, and the requirements that are missed."""
+        missed = (finding.problem for finding in self.findings if finding.problem)
+        return [*(failure for outcome in self.outcomes for failure in outcome.failures), *missed]

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from rich.cells import cell_len
 
+from ..support.suggest import count
 from .outcomes import Outcome, VerificationReport
 
 _HEADINGS = ("model", "target", "values", "samples", "step", "simulate", "tolerance", "result")
@@ -38,6 +39,24 @@ class ReportTable:
         return "  ".join([name + padding, f"{target:6}", f"{values:6}", *(f"{text:>9}" for text in figures), result])
 
 
+def requirement_rows(reports: Sequence[VerificationReport]) -> list[tuple[str, bool]]:
+    """Give a heading and a line for each requirement, with whether it is met, or nothing if there is none."""
+    rows = [
+        (report.name, each.requirement.text, *each.figures, f"{'ok' if each.is_met else 'MISSED'} {each.where}".strip())
+        for report in reports
+        for each in report.findings
+    ]
+    rows = [("model", "requirement", "value", "bound", "result"), *rows] if rows else []
+    widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
+
+    def line(row: Sequence[str]) -> str:
+        gaps = (" " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True))
+        cells = (gap + cell if k in (2, 3) else cell + gap for k, (cell, gap) in enumerate(zip(row, gaps, strict=True)))
+        return "  ".join(cells).rstrip()
+
+    return [(line(row), not row[-1].startswith("MISSED")) for row in rows]
+
+
 def remarks(report: VerificationReport) -> list[str]:
     """List a report's notes and skips, each under the model's name."""
     skipped = (skip for outcome in report.outcomes for skip in outcome.skips)
@@ -49,7 +68,9 @@ def tally(reports: Sequence[VerificationReport]) -> str:
     results = Counter(_result(outcome) for report in reports for outcome in report.outcomes)
     others = (f"{results[result]} {result.lower()}" for result in ("FAILED", "skipped") if results[result])
     partial = sum(bool(item.omissions) and _result(item) == "ok" for report in reports for item in report.outcomes)
-    return ", ".join([f"{results['ok']} verified" + (f" ({partial} only in part)" if partial else ""), *others])
+    rows = ", ".join([f"{results['ok']} verified" + (f" ({partial} only in part)" if partial else ""), *others])
+    met = [finding.is_met for report in reports for finding in report.findings]
+    return f"{rows}; {sum(met)} of {count(len(met), 'requirement')} met" if met else rows
 
 
 def _result(outcome: Outcome) -> str:

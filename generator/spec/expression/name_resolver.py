@@ -4,16 +4,25 @@ import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
+from typing import NamedTuple
 from unicodedata import normalize
 
 from ...errors import Place
-from ...support.suggest import closest, quote, suggest
+from ...support.suggest import closest, did_you_mean, listing, quote, suggest
 from ..document.read_report import ReadReport
-from ..syntax import FUNCTIONS, UNBOUNDED, Constant, Expression, Name, Number, Signal, Variable
+from ..syntax import FUNCTIONS, MEASURES, UNBOUNDED, Constant, Expression, Name, Number, Signal, Variable
 
 FUNCTION_NAMES = {name: name for name in FUNCTIONS} | {"ln": "log"}
 RESERVED = frozenset({"s", "z", "dt", "pi", "π", *FUNCTION_NAMES})
 _UNIT = re.compile(r"[pnuμmkMG]|[nuμm]s|sec|min|[kMG]?Hz|rad|deg|dB|[kM]?[Oo]hm|[kM]?Ω|[pnuμm][FH]")
+
+
+class MeasuredSignals(NamedTuple):
+    """A measure may name any of a model's signals, which are all in `names`."""
+
+    inputs: tuple[str, ...]
+    outputs: tuple[str, ...]
+    names: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -34,6 +43,7 @@ class NameResolver:
     bound: bool = False
     signals: Collection[str] = ()
     blocks: Collection[str] = ()
+    measured: MeasuredSignals | None = None  # where measures may stand
     notations: dict[str, Place] = field(default_factory=dict)  # The first `s`, `z`, prime, `[k]` and so on.
 
     def defines(self, name: str) -> bool:
@@ -75,7 +85,7 @@ class NameResolver:
     def unknown(self, name: str, place: Place) -> None:
         """Report a name that nothing defines."""
         if not self.symbols:
-            what = "signal or parameter" if self.blocks else "name"
+            what = "signal or parameter" if self.blocks or (self.measured and self.signals) else "name"
             self.report.add(place, f"undefined {what} {quote(name)}", self._remedy(name))
         elif len(name) > 1 and name[-1] in "sz" and name not in self.report.mentioned:
             remedy = f"If you mean a product, write {quote(f'{name[:-1]}*{name[-1]}')}."
@@ -98,6 +108,10 @@ class NameResolver:
     def _remedy(self, name: str) -> str:
         if name in self.blocks:
             return f"{quote(name)} is a block: call it on a signal, as in {quote(name + '(u)')}."
+        if self.measured and (name in MEASURES or name in self.measured.names):
+            return "A measure is called, and a signal stands only in such a call, as in `phase_margin(u)`."
+        if self.measured and self.signals:
+            return did_you_mean(name, [*self.signals, *self.parameters], f"The signals are {listing(self.signals)}.")
         if name == "e" and not self.blocks:
             return "Write `exp(1)` for Euler's number, or `1e-3` for a power of ten, with no spaces."
         if name in ("i", "j") and not self.blocks:

@@ -13,9 +13,10 @@ from itertools import pairwise
 
 from ... import limits
 from ...errors import SpecError, error
-from ...support.suggest import count, did_you_mean, quote
+from ...support.suggest import count, did_you_mean, listing, quote
 from ..document.nodes import DocNode, TextNode, Tree, kind_of
 from ..syntax import (
+    MEASURES,
     NONLINEAR_FUNCTIONS,
     OF_CONSTANTS,
     USE_A_DIAGRAM,
@@ -31,7 +32,8 @@ from ..syntax import (
     Sum,
 )
 from .cursor import Cursor
-from .name_resolver import FUNCTION_NAMES, NameResolver
+from .measure_calls import measure_call
+from .name_resolver import FUNCTION_NAMES, MeasuredSignals, NameResolver
 from .signal_notation import read_signal
 from .tokens import NUMBER, Token, ambiguous, element_starts, read_number, tokenize
 from .trees import resolve_expression
@@ -199,6 +201,8 @@ class _Parser(Cursor):
             raise error(place, f"the name is past the limit of {limits.NAME_LENGTH} characters", "Shorten it.")
         if called and name in self.scope.blocks:
             return BlockCall(place, name, tuple(self._group(several=True)))
+        if called and self.scope.measured and name in MEASURES:
+            return self._measure(token, name, self.scope.measured)
         if name in FUNCTION_NAMES:
             if self.next.kind not in _CLOSING:
                 raise error(place, f"the function `{name}` needs parentheses", f"Write `{name}(...)`.")
@@ -215,6 +219,18 @@ class _Parser(Cursor):
             remedy = "Give the signal a name that is neither reserved nor a parameter's."
             raise error(place, f"{quote(name)} is written as a signal, but is not one", remedy)
         return named
+
+    def _measure(self, token: Token, name: str, known: MeasuredSignals) -> Expression:
+        outer, arguments, errors = self.scope, [], len(self.scope.report.found)
+        if self.peek(1).kind == ")":
+            self.take(2)
+        else:
+            self.scope = replace(outer, signals=known.names)
+            arguments = self._group(several=True)
+            self.scope = outer
+        if len(outer.report.found) > errors:  # An unknown signal must not be reported again, as a wrong argument.
+            return Number(self.place(token), Fraction(0))
+        return measure_call(self.place(token), name, arguments, known)
 
     def _has_arguments(self) -> bool:
         """Tell a call from a signal `max(t)` or a product `min(s + 1)`, which only stand outside a diagram."""
@@ -284,6 +300,9 @@ class _Parser(Cursor):
         if name in ("tf", "zpk", "ss"):
             remedy = "Write an expression in `s`, or `tf: {num: [...], den: [...]}`, or `{zeros, poles, gain}`."
             raise error(place, f"`{name}(...)` is not part of a spec", remedy)
+        if self.scope.measured:
+            remedy = did_you_mean(name, MEASURES, f"The measures are {listing(MEASURES)}.")
+            raise error(place, f"unknown measure {quote(name)}", remedy)
         if self.scope.blocks:
             known = [*self.scope.blocks, *self.scope.parameters, *FUNCTION_NAMES, *NONLINEAR_FUNCTIONS]
             remedy = did_you_mean(name, known, "To use a new block, define it under `blocks`.")

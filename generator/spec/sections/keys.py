@@ -134,8 +134,16 @@ SPEC = KeyTable(
         "tunable": Key("names", "The parameters, and dt, that can be set at run time.", "tunables"),
         "initial": Key("initial", "The initial condition.", "initial_condition initial_conditions ic"),
         "tolerance": Key("expression", "The largest error that verify accepts, relative to the peak.", "tol"),
+        "requirements": Key("requirements", "Comparisons of measures, which verify checks."),
         "targets": Key("targets", "The languages to generate.", "target"),
         "version": Key("version", "The version of the spec format."),
+    },
+)
+REQUIREMENT = KeyTable(
+    "a requirement",
+    {
+        "require": Key("equations", "A comparison, or a list of them.", required=True),
+        "over": Key("ranges", "The parameters' ranges, each as [low, high], over which it must hold."),
     },
 )
 PARAMETER = KeyTable(
