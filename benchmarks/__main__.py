@@ -7,7 +7,7 @@ import tempfile
 from importlib import metadata
 from pathlib import Path
 
-from . import commands, filters, kernels, loops, plants, saturation, scaling, tuning, waiting
+from . import commands, filters, kernels, loops, margins, plants, saturation, scaling, tuning, waiting
 from .measuring import markdown
 
 SECTIONS = {
@@ -16,6 +16,7 @@ SECTIONS = {
     "loops": loops.tables,
     "plants": plants.tables,
     "saturation": saturation.tables,
+    "margins": margins.tables,
     "scaling": scaling.tables,
     "tuning": tuning.tables,
     "waiting": waiting.tables,

@@ -7,7 +7,8 @@
       speed_control: {pid: {kp: 0.04, ki: 1.6}, method: tustin}
       position_control: {tf: 30, dt: 0.005}
     signals:
-      torque: speed_control(position_control(demand - angle) - speed)
+      speed_demand: position_control(demand - angle)
+      torque: speed_control(speed_demand - speed)
       speed: motor(torque - load)
       angle: shaft(speed)
 
@@ -61,7 +62,7 @@ INPUTS = ("demand", "load")
 OUTPUTS = ("angle", "speed")
 STATE_SIZE = 6
 FEEDTHROUGH = False
-FINGERPRINT = "a188eac83e349da6"
+FINGERPRINT = "b68ddf70ee3479a1"
 
 # _UPDATE takes [x; u; 1; the terms' values; taps] to [x[k+1] - x[k]; y; the terms' arguments; lines].
 _UPDATE = np.array([
@@ -94,24 +95,24 @@ def step(x, u):
     x0, x1, x2 = x[0], x[1], x[2]
     x3, x4, x5 = x[3], x[4], x[5]
     t1 = -30.0 * x2 + 30.0 * demand
-    position_control_hold = (x4 if x5 > 0 else t1)
+    speed_demand = (x4 if x5 > 0 else t1)
     angle = x2
     speed = 5002.501250625312 * x0 - 5002.501250625312 * x1
     x[0] = (
         x0 + (-0.10128786375212134 * x0 + 0.10103789499951735 * x1 + 0.0004999375052080078 * x3
-        - 0.0004999375052080078 * load + 2.0197475210403515e-05 * position_control_hold)
+        - 0.0004999375052080078 * load + 2.0197475210403515e-05 * speed_demand)
     )
     x[1] = (
         x1 + (-0.07952056702155882 * x0 - 0.3139487732658077 * x1 + 0.00039346934028736656 * x3
-        - 0.00039346934028736656 * load + 1.589616134760961e-05 * position_control_hold)
+        - 0.00039346934028736656 * load + 1.589616134760961e-05 * speed_demand)
     )
     x[2] = (
         x2 + (2.4822758240176546 * x0 - 1.9496686958503648 * x1 + 9.234079175442233e-05 * x3
-        - 9.234079175442233e-05 * load + 3.7305679868786625e-06 * position_control_hold)
+        - 9.234079175442233e-05 * load + 3.7305679868786625e-06 * speed_demand)
     )
-    x[3] = x3 + (-4.00200100050025 * x0 + 4.00200100050025 * x1 + 0.0008 * position_control_hold)
+    x[3] = x3 + (-4.00200100050025 * x0 + 4.00200100050025 * x1 + 0.0008 * speed_demand)
     if int(x5) % 10 == 0:
-        x[4] = position_control_hold
+        x[4] = speed_demand
     x[5] = (x5 + 1.0 if 9.0 - x5 > 0 else 0.0)
     return angle, speed
 
@@ -337,21 +338,21 @@ def _input_row(u, k):
 def _residual(z, dx):
     """Set dx to the change over one step, for z = [states; lines; inputs; whether limits are ignored]."""
     t1 = -30.0 * z[2] + 30.0 * z[6]
-    position_control_hold = t1
+    speed_demand = t1
     dx[0] = (
         -0.10128786375212134 * z[0] + 0.10103789499951735 * z[1] + 0.0004999375052080078 * z[3]
-        - 0.0004999375052080078 * z[7] + 2.0197475210403515e-05 * position_control_hold
+        - 0.0004999375052080078 * z[7] + 2.0197475210403515e-05 * speed_demand
     )
     dx[1] = (
         -0.07952056702155882 * z[0] - 0.3139487732658077 * z[1] + 0.00039346934028736656 * z[3]
-        - 0.00039346934028736656 * z[7] + 1.589616134760961e-05 * position_control_hold
+        - 0.00039346934028736656 * z[7] + 1.589616134760961e-05 * speed_demand
     )
     dx[2] = (
         2.4822758240176546 * z[0] - 1.9496686958503648 * z[1] + 9.234079175442233e-05 * z[3]
-        - 9.234079175442233e-05 * z[7] + 3.7305679868786625e-06 * position_control_hold
+        - 9.234079175442233e-05 * z[7] + 3.7305679868786625e-06 * speed_demand
     )
-    dx[3] = -4.00200100050025 * z[0] + 4.00200100050025 * z[1] + 0.0008 * position_control_hold
-    dx[4] = -z[4] + position_control_hold
+    dx[3] = -4.00200100050025 * z[0] + 4.00200100050025 * z[1] + 0.0008 * speed_demand
+    dx[4] = -z[4] + speed_demand
     dx[5] = 0.0
 
 

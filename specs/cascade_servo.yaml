@@ -15,3 +15,7 @@ signals:
 inputs: [demand, load]
 outputs: [angle, speed]
 dt: 0.0005
+requirements:
+  - bandwidth(demand, angle) >= 2*pi*5
+  - require: phase_margin(speed_demand) >= 60
+    over: {J: [1.5e-4, 4e-4]}

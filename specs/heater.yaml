@@ -15,3 +15,7 @@ outputs: [temperature, power]
 initial: {steady: 25}
 dt: 0.25
 targets: [numba, c]
+requirements:
+  - phase_margin(power) >= 45
+  - gain_margin(power) >= 4
+  - overshoot(set_point, temperature, 60) <= 10

@@ -11,3 +11,8 @@ signals:
 inputs: [r]
 outputs: [y]
 dt: 0.05
+requirements:
+  - abs(dc_gain(r, y) - 1) <= 1e-9
+  - overshoot(r, y) <= 10
+  - require: [gain_margin(y) >= 1.5, phase_margin(y) >= 30]
+    over: {K: [0.8, 1.2], L: [0.5, 1.5]}

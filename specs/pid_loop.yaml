@@ -10,3 +10,8 @@ signals:
 inputs: [r, load]
 outputs: [y]
 dt: 0.01
+requirements:
+  - phase_margin(e) >= 45
+  - overshoot(r, y) <= 20
+  - settling_time(r, y) <= 10
+  - peak(load, y) <= 0.4

@@ -15,3 +15,7 @@ signals:
 inputs: [load]
 outputs: [speed, opening]
 dt: 0.01
+requirements:
+  - require: phase_margin(speed) >= 40
+    over: {H: [3, 8]}
+  - peak(load, speed, 0.04) <= 0.005

@@ -10,3 +10,7 @@ signals:
 inputs: ["top_target [%]", "bottom_target [%]"]
 outputs: ["top [%]", "bottom [%]"]
 dt: 18
+requirements:
+  - disk_margin(reflux) >= 0.8
+  - disk_margin(steam) >= 0.8
+  - peak(top_target, bottom) <= 0.75

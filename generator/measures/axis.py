@@ -135,7 +135,7 @@ def _in_square(even: fmpq_poly) -> fmpq_poly:
 
 def complex_roots(polynomial: fmpq_poly) -> list[acb]:
     """Enclose all roots, each as often as its multiplicity."""
-    with ctx.workprec(80):
+    with ctx.workprec(56):
         found: list[tuple[acb, int]] = polynomial.complex_roots()  # type: ignore[assignment]  # a faulty stub
     return [root for root, power in found for _ in range(power)]
 
@@ -147,10 +147,10 @@ def positive_roots(even: fmpq_poly) -> list[float]:
 
 
 def positive_bands(even: fmpq_poly) -> list[Band]:
-    """Find the bands of Ω in which an even polynomial is not negative."""
-    in_square = _in_square(even)
-    bands = pairwise([0.0, *positive_roots(even), math.inf])
-    return [(a, b) for a, b in bands if in_square(exact(inside(a, b)) ** 2) >= 0]
+    """Find the bands of Ω in which an even polynomial is not negative. One may be narrower than a float can show."""
+    in_square, roots = _in_square(even), positive_roots(even)
+    bands = (band for band in pairwise([0.0, *roots, math.inf]) if in_square(exact(inside(*band)) ** 2) >= 0)
+    return joined([*bands, *((root, root) for root in roots)])
 
 
 def inside(low: float, high: float) -> float:

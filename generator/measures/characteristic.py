@@ -18,6 +18,7 @@ from ..discrete.discretize import discretize
 from ..model.model import Model
 from ..model.network import Network
 from ..model.state_space import StateSpace
+from ..model.transfer_functions import Transfer
 from ..realize.assembly import exactly_joined, realize
 from .axis import AxisFunction, TooHard, exact
 from .ratio import Ratio
@@ -35,6 +36,13 @@ def continuous_ratio(model: Model) -> Ratio:
     lines = [port.signal for port in subsystem.outputs[1:]]
     columns = [(lines.index(p.signal) if p.signal in lines else None, as_rational(p.delay)) for p in subsystem.inputs]
     return _checked(Ratio(*_determinants(subsystem.system, columns), None))
+
+
+def written_ratio(entry: Transfer) -> Ratio:
+    """Take a continuous transfer function in lowest terms, which has a single dead time."""
+    term = entry.only_term
+    num, den = (as_rational(term.delay), term.num.as_flint()), (ZERO, term.den.as_flint())
+    return Ratio(AxisFunction([num], sampled=False), AxisFunction([den], sampled=False), None)
 
 
 def sampled_ratio(model: Model) -> Ratio:

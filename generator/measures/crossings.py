@@ -1,19 +1,20 @@
 """Every zero of a function's real part on the axis is isolated, so that none can lie between two points of a grid.
 
-A polynomial's roots are enclosed by flint. With dead time, an interval is bisected until a Taylor enclosure of the
-second order shows that it has no zero, or that the function is monotone on it.
+A polynomial's roots are enclosed by flint. With dead time, an interval is bisected until a Taylor polynomial with a
+bound on its remainder shows that it has no zero, or that the function is monotone on it.
 """
 
 import math
 from collections.abc import Iterator
 
-from flint import acb_poly, arb, ctx
+from flint import acb, acb_poly, acb_series, arb, ctx
 
 from .axis import AxisFunction, Band, TooHard, joined, positive_bands, positive_roots
 
 NYQUIST = 1e12  # Past this Ω, a sampled model is at its Nyquist frequency to rounding.
 
-_MOST_WORK = 150_000  # enclosures of one term: a few seconds
+_ORDER = 9
+_MOST_WORK = 100_000  # enclosures of one term: a few seconds
 _NARROWEST = 1e-13  # relative: a function that cannot be told from zero on such an interval touches it
 _WIDENING = 1e-12  # of a band, whose ends are rounded
 
@@ -63,17 +64,28 @@ class _Search:
         self._work += len(function.parts)
         if self._work > _MOST_WORK:
             raise TooHard("its dead times make the frequency response ripple without end, or too often")
-        value, slope = (abs(each.real) for each in function.with_slope(middle))
         with ctx.workprec(function.bits):
-            radius = arb(max(middle - low, high - middle))
-            rate = 2 * radius / (1 + arb(low) ** 2) if function.sampled else radius
-            bend = rate * radius * min(1.0, 2 / low) if function.sampled else arb(0)
-            curvature = arb(0)  # of the function of h, where Ω = middle + radius·h and |h| <= 1
+            radius = max(middle - low, high - middle)
+            reach = math.hypot(1, middle) / 2 if function.sampled else math.inf  # half the way to atan's branch points
+            rate = 2 / reach**2 if function.sampled else 1.0  # of the phase, at most, within that reach
+            phase = acb_series([middle, radius], prec=_ORDER)
+            phase = 2 * phase.atan() if function.sampled else phase
+            taylor, rest, rest_slope = acb_poly(0), arb(0), arb(0)  # in h, where Ω = middle + radius·h and |h| <= 1
             for delay, part in function.in_frequency:
-                sizes = acb_poly([abs(c) for c in part(acb_poly([middle, radius])).coeffs()])
-                size, first, second = (p(1).real for p in (sizes, sizes.derivative(), sizes.derivative().derivative()))
-                curvature += second + 2 * first * delay * rate + size * ((delay * rate) ** 2 + delay * bend)
-            return bool(value > slope * radius + curvature / 2), bool(slope * radius > curvature)
+                shifted = part(acb_poly([middle, radius]))
+                if delay == 0:
+                    taylor += shifted
+                    continue
+                if (disc := min(reach, _ORDER / (rate * float(delay))) / radius) < 2:
+                    return False, False
+                taylor += shifted * acb_poly((phase * acb(0, -delay)).exp().coeffs())
+                tail = 2 * (delay * rate * radius * disc).exp() / arb(disc) ** _ORDER  # by Cauchy's estimate
+                sizes = acb_poly([abs(c) for c in shifted.coeffs()])
+                rest += tail * sizes(1).real
+                rest_slope += tail * (2 * _ORDER * sizes(1) + sizes.derivative()(1)).real
+            sizes = acb_poly([abs(c.real) for c in taylor.coeffs()])
+            has_none = 2 * sizes[0].real > sizes(1).real + rest
+            return bool(has_none), bool(2 * sizes[1].real > sizes.derivative()(1).real + rest_slope)
 
     def _single(self, low: float, high: float) -> Iterator[float]:
         """Find the zero of a monotone stretch, if it has one, by Newton's method within a bracket."""

@@ -12,6 +12,7 @@ from ..algebra.scalars import nearest_float
 from ..choices import MethodName
 from ..errors import Place, error
 from ..model.evaluation import evaluate
+from ..model.leaf import LeafSystem
 from ..model.model import Model
 from ..model.refinement import coarsened
 from ..model.signal_ids import SignalKind
@@ -23,7 +24,7 @@ from ..spec.types import Diagram, Spec
 from ..support.suggest import listing
 from . import gains, paths
 from .axis import TooHard, exact
-from .characteristic import as_loop, continuous_ratio, sampled_ratio
+from .characteristic import as_loop, continuous_ratio, sampled_ratio, written_ratio
 from .collocation import step_pieces
 from .margins import Margins
 from .nyquist import is_hurwitz
@@ -107,7 +108,17 @@ class Measurer:
         return 20 * math.log10(gain) if gain else -math.inf
 
     def _solved(self, source: str, sink: str) -> Ratio:
-        return _ratio(paths.between(self.linear, source, sink))
+        model = self.linear
+        leaf, is_single = model.structure, (model.inputs, model.outputs) == ((source,), (sink,))
+        if (
+            isinstance(leaf, LeafSystem)
+            and is_single
+            and leaf.declared.minimal
+            and len(leaf.paths) == 1
+            and not leaf.discrete
+        ):
+            return written_ratio(leaf.transfer[0][0])
+        return _ratio(paths.between(model, source, sink))
 
     def _stable(self, source: str, sink: str) -> Ratio:
         if not is_hurwitz((ratio := self._response(source, sink)).den):

@@ -9,7 +9,7 @@ from flint import acb
 
 from ..algebra.scalars import ZERO
 from ..analysis.stability import MARGIN
-from .axis import AxisFunction, complex_roots, joined
+from .axis import AxisFunction, complex_roots
 from .crossings import NYQUIST, zeros
 
 
@@ -32,7 +32,7 @@ def is_hurwitz(function: AxisFunction) -> bool:
     poles, turn, start = [complex(root) for root in roots], 0.0, 0.0
     if any(_is_near_zero(function, abs(pole.imag)) for pole in poles):
         return False
-    for low, high in joined(function.undominated()):
+    for low, high in function.undominated():
         high = min(high, NYQUIST) if function.sampled else high
         marks = [low, *zeros(function, (low, high)), high]
         if any(_is_near_zero(function, mark) for mark in marks):

@@ -1,6 +1,5 @@
 """The figures that `ltigen show` prints are those that can be found in a moment."""
 
-import math
 from contextlib import suppress
 from dataclasses import dataclass, field
 
@@ -13,6 +12,7 @@ from .measurer import Measurer, Unstable
 from .step_figures import StepFigures
 
 _EFFORT = 0.004
+_GENERIC = 0.7381  # a frequency, beside the crossover's, at which no two loops agree by design
 _MOST_CHANNELS, _MOST_SIGNALS, _MOST_STATES = 16, 12, 48
 
 
@@ -42,30 +42,21 @@ def overview(spec: Spec, *, is_stable: bool) -> Overview:
 
 
 def _loops(measurer: Measurer) -> dict[tuple[str, ...], dict[str, float] | str]:
-    groups: list[tuple[list[str], dict[str, float] | str]] = []
-    refusals = []
+    groups: dict[str, tuple[list[str], dict[str, float] | str]] = {}
+    refusals: dict[tuple[str, ...], dict[str, float] | str] = {}
     for name in measurer.looped_signals[:_MOST_SIGNALS]:
-        result: dict[str, float] | str
         try:
-            margins = measurer.margins(name, None)
-            result = {measure: getattr(margins, measure)() for measure in LOOP_MEASURES}
-        except Unstable:
-            result = "not stable"
-        except TooHard as caught:
-            result = str(caught)
+            loop = (margins := measurer.margins(name, None)).loop
+            crossover = min((each.frequency for each in margins.gain_crossovers if each.frequency), default=1.0)
+            # Signals in series have the same L, which one value tells.
+            key = f"{loop(_GENERIC * loop.warped(crossover)):.7e}"
+            if key not in groups:
+                groups[key] = [], {measure: getattr(margins, measure)() for measure in LOOP_MEASURES}
+        except (Unstable, TooHard) as caught:
+            key = reason = "not stable" if isinstance(caught, Unstable) else str(caught)
+            groups.setdefault(key, ([], reason))
         except SpecError as caught:
-            refusals.append(((name,), f"{caught.problems[0].cause}. {caught.problems[0].remedy}"))
+            refusals = refusals or {(name,): f"{caught.problems[0].cause}. {caught.problems[0].remedy}"}
             continue
-        if same := next((names for names, other in groups if _are_alike(result, other)), None):
-            same.append(name)
-        else:
-            groups.append(([name], result))
-    return {tuple(names): result for names, result in groups} or dict(refusals[:1])
-
-
-def _are_alike(first: dict[str, float] | str, second: dict[str, float] | str) -> bool:
-    if isinstance(first, str) or isinstance(second, str):
-        return first == second
-    # Where in a sampled loop a dead time is added has a small effect.
-    names = (name for name in first if name != "delay_margin" and not math.isnan(first[name]))
-    return all(math.isclose(first[name], second[name], rel_tol=1e-8) for name in names)
+        groups[key][0].append(name)
+    return {tuple(names): result for names, result in groups.values()} or refusals

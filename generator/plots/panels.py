@@ -37,6 +37,7 @@ def draw_step(
     axes.autoscale_view()
     title = "Step response from rest" if size == 1 and analytic else f"Response from rest to a step of {size:g}"
     axes.set(title=title, xlim=time_limits(envelopes.length, dt))
+    axes.locator_params(axis="x", nbins=5)  # Times such as 0.00025 need room.
     axes.legend()
     if not (analytic and below):
         axes.set_xlabel("time [s]")

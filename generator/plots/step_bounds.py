@@ -50,7 +50,7 @@ def _draw(axes: Axes, name: str, bound: float, figures: StepFigures, times: Floa
         axes.axhline(start + change * (1 + bound / 100), label=f"{label} %", **_LINE)
     elif name == "settling_time":
         low, high = (start + change * (1 + side * BAND) for side in (-1, 1))
-        axes.fill_between([bound, 1.05 * end], low, high, color=RED, alpha=0.2, linewidth=0, label=f"{label} s")
+        axes.plot([1.05 * end, bound, bound, 1.05 * end], [low, low, high, high], color=RED, label=f"{label} s")
         axes.set_xlim(right=max(axes.get_xlim()[1], 1.05 * bound))
     elif change:
         rising = times[((y - start) / change >= RISE_START).argmax()]

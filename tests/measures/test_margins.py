@@ -179,3 +179,10 @@ def test_a_loop_is_stable_just_inside_its_margins_and_unstable_just_outside(seed
         assert _is_stable(*parts, gain=min(upper, 1e3) * share) == (is_inside or upper > 1e3)
         assert _is_stable(*parts, gain=max(lower, 1e-3) / share) == (is_inside or lower < 1e-3)
         assert _is_stable(plant, control_text, delay + min(late, 9) * share, dt) == (is_inside or late > 9)
+
+
+@pytest.mark.parametrize("gain", [0.46086956521739131, 0.6217391304347826, 0.7826086956521739])
+def test_a_crossover_is_found_where_rounding_adds_a_faint_ripple(gain):
+    """The controller's zero and the plant's pole nearly cancel, which leaves K/2·exp(-Ls)/s."""
+    keys = loop(f"{gain}*exp(-1.4210526315789473*s)/(5*s + 1)", "2.5*(1 + dt/(5*(z - 1)))", dt=0.05)
+    assert measure(keys, "crossover(y)") == pytest.approx(gain / 2, rel=0.01)

@@ -17,7 +17,10 @@ _TAGS = {None, "!", *(f"tag:yaml.org,2002:{name}" for name in ("str", "int", "fl
 
 # YAML forbids `y[-1]` and `speed [m/s]` inside brackets and braces, so it sees two noncharacters instead.
 _SUBSCRIPT = re.compile(r"(?<!\S)[&!][\w!-]+ *|(?<=\w) ?\[[^\[\]\n,#:'\"]{0,40}\]")
-_HIDE, _SHOW = str.maketrans("[]", "\ufdd0\ufdd1"), str.maketrans("\ufdd0\ufdd1", "[]")
+_HIDE, _SHOW = str.maketrans("[]", "\ufdd0\ufdd1"), str.maketrans("\ufdd0\ufdd1\ufdd2", "[],")
+# Likewise it would end `{y: clip(u, 0, 1)}` at the first comma. A call is hidden if it nests at most six deep.
+_CALL = re.compile(r"(?<=\w)" + r"\((?:[^()\n:#'\"{}]++|" * 6 + "(?!)" + r")*+\)" * 6)
+_HIDE_CALL = str.maketrans("[],", "\ufdd0\ufdd1\ufdd2")
 # Tabs are spaces everywhere but in the indentation of an entry, where they have no one meaning.
 _LOOSE_BLANKS = re.compile(r"(?m)^[ \t]++(?=#|$)|[^ \t\n].*")
 _PROPERTIES = re.compile(r"(?:[&!]\S*(?:\s|#.*)+)*")
@@ -35,6 +38,7 @@ def compose(source: SourceText, report: ReadReport) -> DocNode:
         else source.text
     )
     text = _SUBSCRIPT.sub(lambda match: match[0].translate(_HIDE), text) if "[" in text else text
+    text = _CALL.sub(lambda match: match[0].translate(_HIDE_CALL), text) if "(" in text else text
     try:
         return _Composer(source, text, report).document()
     except yaml.YAMLError as caught:
