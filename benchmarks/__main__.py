@@ -7,7 +7,7 @@ import tempfile
 from importlib import metadata
 from pathlib import Path
 
-from . import commands, filters, kernels, loops, margins, plants, saturation, scaling, tuning, waiting
+from . import commands, filters, firmware, kernels, loops, margins, plants, saturation, scaling, tuning, waiting
 from .measuring import markdown
 
 SECTIONS = {
@@ -17,6 +17,7 @@ SECTIONS = {
     "plants": plants.tables,
     "saturation": saturation.tables,
     "margins": margins.tables,
+    "firmware": firmware.tables,
     "scaling": scaling.tables,
     "tuning": tuning.tables,
     "waiting": waiting.tables,

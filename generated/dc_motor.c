@@ -2,7 +2,12 @@
 
 #include "dc_motor.h"
 
+#include <float.h>
 #include <math.h>
+
+#if DBL_MANT_DIG < 53
+#error "double is too short here: give the spec precision: float32, and no tunable parameters"
+#endif
 
 static int all_finite(const double *values, int count);
 static double significant(double value, double size);

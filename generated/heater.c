@@ -2,7 +2,12 @@
 
 #include "heater.h"
 
+#include <float.h>
 #include <math.h>
+
+#if DBL_MANT_DIG < 53
+#error "double is too short here: give the spec precision: float32, and no tunable parameters"
+#endif
 
 static double clip(double value, double low, double high);
 static int all_finite(const double *values, int count);
@@ -281,6 +286,14 @@ const char *heater_refusal(int code)
 /* A search for an equilibrium has so many unknowns, and so many numbers in its guess. */
 enum { SEARCHED = 9, GUESSED = 11 };
 
+/* These suit the search to its type of number. */
+static const double PROBE = 1e-07;
+static const double TINY = 1e-200;
+static const double STILL = 0.0001;
+static const double EARLY_REST = 1e-15;
+static const double LATE_REST = 1e-11;
+static const double POLISHING = 10000000000.0;
+
 /* Keep a value within two bounds. A NaN fails both comparisons, and so passes through. */
 static double clip(double value, double low, double high)
 {
@@ -345,7 +358,7 @@ static int relax(double *z, double tau, double *gains, const double *c)
             sizes[i] = gains[i] * least;
         for (int j = 0; j < SEARCHED; j++) {
             const double value = z[j];
-            z[j] += 1e-7 * (fabs(value) + (least > 1e-200 ? least : 1));
+            z[j] += PROBE * (fabs(value) + (least > TINY ? least : 1));
             residual(z, moved, c);
             for (int i = 0; i < SEARCHED; i++) {
                 system[i][j] = (change[i] - moved[i]) / (z[j] - value);
@@ -358,12 +371,12 @@ static int relax(double *z, double tau, double *gains, const double *c)
         if (!solve_in_place(system))
             return 0;
         for (int i = 0; i < SEARCHED; i++) {
-            is_at_rest &= fabs(system[i][SEARCHED]) <= 1e-4 * (fabs(z[i]) + least);
-            is_at_rest &= fabs(change[i]) <= (iteration < 50 ? 1e-15 : 1e-11) * sizes[i];
+            is_at_rest &= fabs(system[i][SEARCHED]) <= STILL * (fabs(z[i]) + least);
+            is_at_rest &= fabs(change[i]) <= (iteration < 50 ? EARLY_REST : LATE_REST) * sizes[i];
         }
         if (is_at_rest) {
             for (int i = 0; i < SEARCHED; i++)
-                gains[i] = sizes[i] / fmax(least, 1e-200);
+                gains[i] = sizes[i] / fmax(least, TINY);
             return 1;
         }
         for (int i = 0; i < SEARCHED; i++)
@@ -382,7 +395,7 @@ static void settle(double *z, const double *c)
     z[GUESSED - 1] = 1;
     if (relax(z, 1, gains, c)) {
         z[GUESSED - 1] = 0;
-        if (relax(z, 1e10, gains, c))
+        if (relax(z, POLISHING, gains, c))
             return;
     }
     const int is_found = relax(start, 1, gains, c);

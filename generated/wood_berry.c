@@ -2,7 +2,12 @@
 
 #include "wood_berry.h"
 
+#include <float.h>
 #include <math.h>
+
+#if DBL_MANT_DIG < 53
+#error "double is too short here: give the spec precision: float32, and no tunable parameters"
+#endif
 
 static int earlier(int head, int lag, int length);
 static int all_finite(const double *values, int count);

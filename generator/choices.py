@@ -16,6 +16,13 @@ class Form(StrEnum):
     CASCADE = "cascade"
 
 
+class Precision(StrEnum):
+    """The precision is the C target's type of number."""
+
+    FLOAT64 = "float64"
+    FLOAT32 = "float32"
+
+
 class MethodName(StrEnum):
     """A method turns a continuous model into a discrete one."""
 

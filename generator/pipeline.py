@@ -13,6 +13,7 @@ from .codegen.c import c99
 from .codegen.discrete_model import DiscreteModel
 from .codegen.interpreter import Interpreter, response, step_responses
 from .codegen.numba import python
+from .codegen.single_summary import single_precision
 from .codegen.summary import describe
 from .discrete.discretize import discretize
 from .errors import Problem, Problems, SingularError, SpecError, error
@@ -64,11 +65,19 @@ def discrete_model_of(spec: Spec, *, linearized: bool = False) -> tuple[Discrete
             unstable += instability_warnings(nominal, recurrence) if realization.cut else []
     discrete_model, inaccurate = describe(nominal, realization, recurrence, estimate)
     _require_start(nominal, discrete_model)
+    rounding: list[Problem] = []
+    if nominal.is_single:
+        with working_on(f"fitting {spec.name} to float32"):
+            single, rounding = single_precision(
+                nominal, realization, recurrence, has_derivative=discrete_model.has_derivative
+            )
+        discrete_model = replace(discrete_model, single=single)
     warnings = (
         *model.warnings,
         *realization.warnings,
         *unstable,
         *(() if unstable and realization.cut else inaccurate),
+        *rounding,
     )
     if realization.cut and spec.tunable and not warnings:
         with working_on(f"judging {spec.name} at the ends of its ranges"):
@@ -83,7 +92,7 @@ def _warnings_in_ranges(spec: Spec, nominal: Model, *, is_approximate: bool) -> 
         {name: [b for b in own if b is not None] for name, own in bounds.items() if own != (None, None)}
     ):
         with suppress(SpecError, SingularError):  # The module refuses such values.
-            fixed = replace(with_values(spec, values), tunable=(), initial=None)
+            fixed = replace(with_values(spec, values), tunable=(), initial=None, targets=("numba",))
             if found := discrete_model_of(fixed)[1] if is_approximate else evaluate(fixed).warnings:
                 where = ", ".join(f"{name} = {nearest_float(value):g}" for name, value in values.items())
                 return tuple(replace(problem, cause=f"at {where}, {problem.cause}") for problem in found)

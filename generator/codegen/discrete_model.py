@@ -23,6 +23,15 @@ class Quantity:
 
 
 @dataclass(frozen=True)
+class SinglePrecision:
+    """The C target has this program in float32, whose states are in units of `scales`, and these sentences on it."""
+
+    program: Program
+    scales: tuple[float, ...]
+    summary: tuple[str, ...]
+
+
+@dataclass(frozen=True)
 class DiscreteModel:
     """`text` is the model as the user wrote it. `summary` has sentences on its form, method and accuracy."""
 
@@ -40,6 +49,7 @@ class DiscreteModel:
     settling_samples: int  # a rough time scale of a model that is not linear and time-invariant
     columns: tuple[tuple[int, fmpq], ...]  # the input and the dead time of each column of B, where the model has a B
     recurrence: Recurrence
+    single: SinglePrecision | None = None
 
     @cached_property
     def program(self) -> Program:

@@ -5,6 +5,7 @@ Only functions such as `sin` depend on the machine's library. The tuning routine
 matrix functions of a target's runtime.
 """
 
+import ctypes
 import math
 import operator
 from collections.abc import Callable, Iterator, Sequence
@@ -243,8 +244,7 @@ def _function(name: str) -> Callable[..., float]:
 
 
 def _single(value: float) -> float:
-    with np.errstate(over="ignore"):
-        return float(np.float32(value))
+    return ctypes.c_float(value).value
 
 
 def response(recurrence: Recurrence, u: Floats) -> Floats:

@@ -40,6 +40,7 @@ class Array(Enum):
 
     STATE = "x"
     COEFFICIENTS = "c"
+    REMAINDER = "remainder"  # what rounding took from each state that carries it on
     DERIVATIVE = "dx"
     SUMS = "sums"  # the rows of the last Product
     GUESS = "z"  # at an equilibrium: states, the value in each delay line, inputs, and 1 where limits are to be ignored
@@ -318,6 +319,7 @@ class Program:
     continuous_output: Routine
     tuning: TuningRoutine | None
     number_format: NumberFormat = NumberFormat.FLOAT64
+    carried: tuple[int, ...] = ()  # the state that each remainder belongs to
     closure: Closure | None = None
     residual: Routine = ()  # sets `dx` to the change over one step of each state and line in the guess
 

@@ -1,6 +1,7 @@
 """This pass turns a recurrence into the step program. It holds the algorithm of every routine, for all targets."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 from flint import fmpq
@@ -8,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..discrete.arithmetic.trace import Node
 from ..discrete.recurrence import Recurrence
+from ..support.arrays import Floats
 from . import ir
 from .closed_routines import NO_EQUILIBRIUM, ClosedRoutines
 from .ir import Assign, Atom, Element, Operation, Role, Statement, Variable, WeightedSum, Weights
@@ -15,17 +17,17 @@ from .linear_routines import LinearRoutines
 from .scheduling import schedule
 
 # A constraint on an equilibrium counts as met where its sum is this small beside its terms' magnitudes.
-_CONSTRAINT_TOLERANCE = 1e-14
+_CONSTRAINT_TOLERANCE, _SINGLE_CONSTRAINT_TOLERANCE = 1e-14, 1e-6
 
 
-def lower(recurrence: Recurrence) -> ir.Program:
-    """Lay out a recurrence's coefficients, and write its routines."""
+def lower(recurrence: Recurrence, scales: Floats | None = None) -> ir.Program:
+    """Lay out a recurrence's coefficients, and write its routines. For float32, `scales` has each state's unit."""
     nominal, tuning = recurrence.nominal, recurrence.tuning
     general = tuning.coefficients if tuning else nominal
     closure = recurrence.closure
     n, m, p = recurrence.states, (closure or recurrence).inputs, (closure or recurrence).outputs
-    layout = _Layout()
-    update = layout.place("update", nominal.update, general.update)
+    layout = _Layout(np.ones(n) if scales is None else scales)
+    update = layout.place("update", nominal.update, general.update, rows=True, columns=True)
     lags = layout.place("lags", [nominal.lags], np.array([general.lags], dtype=object)).row(
         0, dict.fromkeys(range(len(nominal.lags)), 1.0)
     )
@@ -33,13 +35,15 @@ def lower(recurrence: Recurrence) -> ir.Program:
         ir.Tap(line, lag if isinstance(lag, Element) else int(whole))
         for line, (lag, _), whole in zip(recurrence.taps, lags.terms, nominal.lags, strict=True)
     )
-    initial = layout.place("initial", nominal.start, general.start)
+    initial = layout.place("initial", nominal.start, general.start, rows=True)
     realization = None
     if nominal.realization:
         joined = (np.block([[*each.realization[:2]], [*each.realization[2:]]]) for each in (nominal, general))
-        realization = layout.place("realization", *joined)
+        realization = layout.place(
+            "realization", *joined, rows=(is_same := len(nominal.realization[0]) == n), columns=is_same
+        )
     finite = len(layout.nominal)  # An equilibrium that does not exist is no reason to reject the parameters.
-    steady = layout.place("steady", nominal.steady, general.steady)
+    steady = layout.place("steady", nominal.steady, general.steady, rows=True)
     constraints = layout.place("constraints", nominal.constraints, general.constraints)
 
     # The constant follows the inputs. The terms' ports have no weight in these rows.
@@ -47,7 +51,11 @@ def lower(recurrence: Recurrence) -> ir.Program:
     sampled, diagonal = LinearRoutines(update, n, m, p, taps), np.diagonal(nominal.Ad)
     continuous = LinearRoutines(realization, len(realization.values) - p, m, p) if realization else None
     closed = ClosedRoutines(sampled, closure, _rows(initial, [1.0, *inputs])) if closure and closure.terms else None
-    equilibrium = (*_constraint_checks(_rows(constraints, inputs)), ir.Reset(_rows(steady, inputs), NO_EQUILIBRIUM))
+    tolerance = _CONSTRAINT_TOLERANCE if scales is None else _SINGLE_CONSTRAINT_TOLERANCE
+    equilibrium = (
+        *_constraint_checks(_rows(constraints, inputs), tolerance),
+        ir.Reset(_rows(steady, inputs), NO_EQUILIBRIUM),
+    )
     return ir.Program(
         states=n,
         inputs=m,
@@ -64,7 +72,7 @@ def lower(recurrence: Recurrence) -> ir.Program:
         steady_state=closed.steady_state() if closed else equilibrium,
         derivative=continuous.derivative() if continuous else (),
         continuous_output=continuous.output() if continuous else (),
-        tuning=schedule(tuning, layout.stores, finite) if tuning else None,
+        tuning=layout.scaled(schedule(tuning, layout.stores, finite)) if tuning else None,
         closure=closure,
         residual=closed.residual() if closed else (),
     )
@@ -73,25 +81,40 @@ def lower(recurrence: Recurrence) -> ir.Program:
 class _Layout:
     """This hands out the places in `c`, and notes the traced value of each that the parameters change."""
 
-    def __init__(self) -> None:
+    def __init__(self, scales: Floats) -> None:
         self.nominal: list[float] = []
         self.stores: dict[int, Node | fmpq] = {}
+        self._scales, self._factors = scales, list[float]()
 
-    def place(self, name: str, nominal: ArrayLike, general: ArrayLike) -> Weights:
+    def place(
+        self, name: str, nominal: ArrayLike, general: ArrayLike, *, rows: bool = False, columns: bool = False
+    ) -> Weights:
+        """Place a matrix, whose first `rows` and `columns` may belong to the states."""
         offset, values = len(self.nominal), np.asarray(nominal, np.float64) + 0.0  # which turns -0.0 into 0.0
-        varies = np.zeros(values.size, dtype=bool)
+        varies, factors, n = np.zeros(values.size, dtype=bool), np.ones(values.shape), len(self._scales)
         for index, entry in enumerate(np.asarray(general).T.flat):
             if isinstance(entry, Node):
                 varies[index], self.stores[offset + index] = True, entry
-        self.nominal += values.T.ravel().tolist()
-        return Weights(name, values, varies.reshape(values.T.shape).T, offset)
+        if rows:
+            factors[:n] /= self._scales[:, None]
+        if columns:
+            factors[:, :n] *= self._scales
+        self.nominal += (values * factors).T.ravel().tolist()
+        self._factors += factors.T.ravel().tolist()
+        return Weights(name, values * factors, varies.reshape(values.T.shape).T, offset)
+
+    def scaled(self, tuning: ir.TuningRoutine) -> ir.TuningRoutine:
+        """Put the tuned coefficients into the states' units."""
+        places = ((Element(ir.Array.COEFFICIENTS, i), self._factors[i]) for i in self.stores if self._factors[i] != 1)
+        statements = (Assign(place, Operation("*", (place, factor))) for place, factor in places)
+        return replace(tuning, statements=(*tuning.statements, *statements))
 
 
 def _rows(weights: Weights, operands: Sequence[Atom]) -> tuple[WeightedSum, ...]:
     return tuple(weights.row(i, dict(enumerate(operands))) for i in range(len(weights.values)))
 
 
-def _constraint_checks(rows: Sequence[WeightedSum]) -> Iterator[Statement]:
+def _constraint_checks(rows: Sequence[WeightedSum], tolerance: float) -> Iterator[Statement]:
     """Require that the terms which drive each integrator cancel, to rounding."""
     for index, row in enumerate(row for row in rows if row.terms):
         total: ir.Expression
@@ -99,7 +122,7 @@ def _constraint_checks(rows: Sequence[WeightedSum]) -> Iterator[Statement]:
         for magnitude in others:
             total = Operation("+", (total, magnitude))
         size = Variable(Role.TEMPORARY, index + 1)
-        slack = Operation("-", (Operation("*", (_CONSTRAINT_TOLERANCE, size)), Operation("abs", (row,))))
+        slack = Operation("-", (Operation("*", (tolerance, size)), Operation("abs", (row,))))
         yield from (
             Assign(size, total),
             ir.Check(size, "finite", NO_EQUILIBRIUM),

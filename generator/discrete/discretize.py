@@ -88,7 +88,7 @@ def _recurrence(model: Model, realization: Realization, initial: Matrix) -> Recu
         raise error(model.place("delay"), cause, "Use a larger `dt`, or a shorter delay.")
 
     exact = _coefficients(model, realization, equations, wiring, initial, arithmetic, inputs)
-    nominal, tuning = rounded(exact, arithmetic), None
+    nominal, tuning = rounded(exact, arithmetic, for_single=model.is_single), None
     if isinstance(arithmetic, TracedArithmetic):
         defaults = tuple(nearest_float(model.parameters.number(name)) for name in tunable)
         otherwise = f"the model is singular, or overflows float64, at these values of {', '.join(tunable)}"

@@ -23,9 +23,10 @@ from .recurrence import NominalCoefficients, TracedCoefficients
 _LARGE = 64  # states
 _RUN = 10**6  # samples, over which the gains are compared
 _GAIN_BITS = 60
+_LOW_BITS, _HALFWAY = 2**29 - 1, 2**28  # of a float64, which a float32 lacks
 
 
-def rounded(exact: TracedCoefficients, arithmetic: Arithmetic) -> NominalCoefficients:
+def rounded(exact: TracedCoefficients, arithmetic: Arithmetic, *, for_single: bool = False) -> NominalCoefficients:
     """Round the coefficients at the spec's values, or raise Imprecise or OverflowError."""
     rounder = _Rounder(arithmetic.nominal(exact.update), len(exact.Ad))
 
@@ -33,7 +34,12 @@ def rounded(exact: TracedCoefficients, arithmetic: Arithmetic) -> NominalCoeffic
         nearest: Callable[[fmpq | arb], float] = balls.nearest
         if source is exact.update or source is exact.Ad:
             nearest = rounder.nearest
-        result = mx.mapped(nearest, arithmetic.nominal(source)).astype(np.float64)
+        values = arithmetic.nominal(source)
+        result = mx.mapped(nearest, values).astype(np.float64)
+        for at in map(tuple, np.argwhere(result.view(np.int64) & _LOW_BITS == _HALFWAY)) if for_single else ():
+            # Halfway between two float32s, the second rounding needs to know on which side the exact value lies.
+            rest = values[at] - fmpq(*result[at].as_integer_ratio())
+            result[at] = np.nextafter(result[at], np.inf if rest > 0 else -np.inf if rest < 0 else result[at])
         if not np.isfinite(result).all():
             raise OverflowError
         return result

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..algebra.scalars import SymbolicFraction
-from ..choices import MethodName
+from ..choices import MethodName, Precision
 from ..codegen.c.c_names import spelled
 from ..codegen.discrete_model import DiscreteModel, Quantity
 from ..codegen.ir import TuningRoutine
@@ -62,6 +62,7 @@ class Models:
 
 def models_of(spec: Spec) -> tuple[Models, tuple[Problem, ...]]:
     """Compile the models of a spec, and return them with its warnings."""
+    spec = replace(spec, precision=Precision.FLOAT64)
     discrete_model, warnings = discrete_model_of(spec)
     sampled = replace(discrete_model, name=spelled(spec.name))
     model = evaluate(spec, symbols=spec.tunable)

@@ -1,23 +1,23 @@
 """The margins of a loop L that is stable under unity negative feedback come from all of its crossovers."""
 
 import cmath
+import functools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import NamedTuple
 
 from flint import fmpq, fmpq_poly
 
 from ..algebra.scalars import ONE
-from .axis import exact
+from .axis import TooHard, exact
 from .crossings import possibly_positive, zeros
 from .gains import peak
 from .ratio import Ratio
 
 _UNBOUNDED = 1e13  # A larger gain is a pole that rounding has moved off the axis, and its inverse is such a zero.
 _STEP = 1e-9  # relative: what a level, or a frequency, is raised by to get past the one just found
-_MOST_REFINEMENTS = 40
+_FRACTIONS, _MOST_LAGS = 8, 200
 
 
 class Crossover(NamedTuple):
@@ -34,19 +34,19 @@ class Crossover(NamedTuple):
 
 @dataclass(frozen=True)
 class Margins:
-    """`delayed` gives the loop with more dead time in it, where that is not just a turn of its phase."""
+    """`delayed` gives a sampled loop with a fraction of a sample more of dead time, if it has continuous blocks."""
 
     loop: Ratio
     delayed: Callable[[float], Ratio] | None = None
 
-    @cached_property
+    @functools.cached_property
     def gain_crossovers(self) -> list[Crossover]:
         """List the points at which |L| = 1."""
         loop = self.loop
         found = [Crossover(loop.angular(at), loop(at)) for at in zeros(loop.above(ONE))]
         return found + [end for end in self._ends if abs(abs(end.value) - 1) < 1e-14]
 
-    @cached_property
+    @functools.cached_property
     def phase_crossovers(self) -> list[Crossover]:
         """List the points at which L is negative: all with |L| > 1, and enough of the others to have the largest."""
         loop, start = self.loop, 0.0
@@ -107,18 +107,54 @@ class Margins:
         """Return the least added dead time that makes the loop unstable."""
         if not self.loop.period and any(abs(value) >= 1 for value in self.loop.at_infinity()):
             return 0.0
-        delays = ((each.lag / each.frequency, each.frequency) for each in self.gain_crossovers if each.frequency)
-        delay, frequency = min(delays, default=(math.inf, 0.0))
-        # A fraction of a sample also changes a sampled loop's gain, so the crossover moves as dead time is added.
-        for _ in range(_MOST_REFINEMENTS if self.delayed and frequency else 0):
-            assert self.delayed
-            if not (moved := [each for each in Margins(self.delayed(delay)).gain_crossovers if each.frequency]):
-                break
-            frequency, value = min(moved, key=lambda each: abs(each.frequency - frequency))
-            delay += (step := max(cmath.phase(-value) / frequency, -delay / 2))
-            if abs(step) < _STEP * delay:
-                break
-        return delay
+        if not self.loop.period:
+            return self._lag_margin
+        if self.delayed:
+            return self._sampled_data_margin(functools.cache(self.delayed), self.loop.period)
+        return min(self._lag_margin, self._first_unstable_lag() * self.loop.period)
+
+    @property
+    def _lag_margin(self) -> float:
+        return min((each.lag / each.frequency for each in self.gain_crossovers if each.frequency), default=math.inf)
+
+    def _first_unstable_lag(self) -> float:
+        """Count the whole samples of delay that make a sampled loop unstable. They turn its phase in jumps."""
+        loop = self.loop
+        assert loop.period
+        if not loop.closes_stably():
+            return 0
+        if self._lag_margin == math.inf and abs(loop(1.0)) < 1:
+            return math.inf
+        first = 1 if self._lag_margin == math.inf else max(math.floor(self._lag_margin / loop.period), 1)
+        for lag in range(first, first + _MOST_LAGS):
+            if not loop.delayed(lag).closes_stably():
+                return lag
+        raise TooHard("whole samples of delay keep jumping over its unstable range")
+
+    def _sampled_data_margin(self, delayed: Callable[[float], Ratio], period: float) -> float:
+        """Search for the margin, since a fraction of a sample changes a sampled-data loop's gain as well as its phase.
+
+        Some fractions are each tried with all whole lags. The first unstable delay is then closed in on by the Illinois
+        method, on the phase margin with the sign of stability.
+        """
+
+        def distance(samples: float) -> float:
+            loop = (delayed(samples % 1 * period) if samples % 1 else self.loop).delayed(int(samples))
+            return min(Margins(loop).phase_margin(), 180.0) * (1 if loop.closes_stably() else -1)
+
+        fractions = (k / _FRACTIONS for k in range(_FRACTIONS))
+        high = min(f + (Margins(delayed(f * period)) if f else self)._first_unstable_lag() for f in fractions)
+        if high == math.inf:
+            return high
+        low, side = high - 1 / _FRACTIONS, 0
+        above, below = distance(low), distance(high)
+        while high - low > _STEP * max(high, 0.01) and above != below:
+            share = min(max(above / (above - below), 1e-4), 1 - 1e-4)
+            if (value := distance(middle := low + share * (high - low))) > 0:
+                low, above, below, side = middle, value, below / (1 + (side > 0)), 1
+            else:
+                high, below, above, side = middle, value, above / (1 + (side < 0)), -1
+        return (low + high) / 2 * period if low else 0.0
 
     def peak_sensitivity(self) -> float:
         """Return max |S|."""

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache, cached_property
 
@@ -16,6 +17,7 @@ from ..model.leaf import LeafSystem
 from ..model.model import Model
 from ..model.refinement import coarsened
 from ..model.signal_ids import SignalKind
+from ..model.terms import NoLinearAnswer
 from ..realize.assembly import realize
 from ..spec import syntax
 from ..spec.expression.walk import children, walk
@@ -145,9 +147,8 @@ class Measurer:
             def delayed(delay: float) -> Ratio:
                 return as_loop(_ratio(paths.disturbed(model, name, exact(delay))))
 
-            margins = Margins(as_loop(_ratio(loop)), delayed if paths.drives_continuous_blocks(loop, name) else None)
-        closed = margins.loop.sensitivity()
-        return margins, closed.num.degree <= closed.den.degree and is_hurwitz(closed.den)
+            margins = Margins(as_loop(_ratio(loop)), delayed if paths.meets_continuous_blocks(loop, name) else None)
+        return margins, margins.loop.closes_stably()
 
     @cached_property
     def looped_signals(self) -> list[str]:
@@ -193,7 +194,7 @@ class Measurer:
         model = self.whole
         if (network := paths.as_network(model)).is_linear and not network.has_constant:
             return self.linear_step(source, sink, size)
-        if network.is_linear:
+        with suppress(NoLinearAnswer, TooHard):  # Limits would hide an unstable loop in a small limit cycle.
             self._stable(source, sink)
         if sink not in model.outputs:
             model = evaluate(replace(self._spec, system=replace(self._spec.system, outputs=(sink,))), self._values)

@@ -36,7 +36,7 @@ def overview(spec: Spec, *, is_stable: bool) -> Overview:
             try:
                 found.steps[channel] = measurer.linear_step(*channel)
             except (TooHard, Unstable) as caught:
-                found.steps[channel] = str(caught)
+                found.steps[channel] = f"{caught}, in the moment that `show` gives it"
         found.loops = _loops(measurer)
     return found
 
@@ -49,7 +49,7 @@ def _loops(measurer: Measurer) -> dict[tuple[str, ...], dict[str, float] | str]:
             loop = (margins := measurer.margins(name, None)).loop
             crossover = min((each.frequency for each in margins.gain_crossovers if each.frequency), default=1.0)
             # Signals in series have the same L, which one value tells.
-            key = f"{loop(_GENERIC * loop.warped(crossover)):.7e}"
+            key = f"{loop(_GENERIC * loop.warped(crossover)):.7e} {margins.delayed is None}"
             if key not in groups:
                 groups[key] = [], {measure: getattr(margins, measure)() for measure in LOOP_MEASURES}
         except (Unstable, TooHard) as caught:

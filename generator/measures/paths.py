@@ -36,7 +36,7 @@ def as_network(model: Model) -> Network:
 
 def _links(network: Network) -> list[tuple[SignalId, SignalId]]:
     feeds = network.feeds | {term.signal: tuple(term.signals) for term in network.idle_terms}
-    return [(source, signal) for signal, sources in feeds.items() for source in sources]
+    return [*((source, signal) for signal, sources in feeds.items() for source in sources), *network.vanished]
 
 
 def is_on_loop(network: Network, name: str) -> bool:
@@ -149,6 +149,6 @@ def can_be_cut(loop: Model, name: str) -> bool:
     return not is_sampled(loop) or {common_period(as_network(loop))} in periods_around(loop, name)
 
 
-def drives_continuous_blocks(loop: Model, name: str) -> bool:
-    """Tell whether a signal of a sampled loop is read only between the samples."""
-    return is_sampled(loop) and periods_around(loop, name)[1] == {_CONTINUOUS}
+def meets_continuous_blocks(loop: Model, name: str) -> bool:
+    """Tell whether a signal of a sampled loop comes from continuous blocks alone, or goes to those alone."""
+    return is_sampled(loop) and {_CONTINUOUS} in periods_around(loop, name)

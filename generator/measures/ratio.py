@@ -7,6 +7,7 @@ from flint import fmpq
 
 from ..algebra.scalars import ZERO, nearest_float
 from .axis import AxisFunction
+from .nyquist import is_hurwitz
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,15 @@ class Ratio:
     def sensitivity(self) -> "Ratio":
         """Return 1/(1 + L), where this is L."""
         return replace(self, num=self.den, den=self.den + self.num)
+
+    def closes_stably(self) -> bool:
+        """Tell whether this, as a loop under unity negative feedback, is well-posed and stable."""
+        closed = self.den + self.num
+        return self.den.degree <= closed.degree and is_hurwitz(closed)
+
+    def delayed(self, delay: int) -> "Ratio":
+        """Add whole samples of delay."""
+        return replace(self, num=self.num.like((own + delay, part) for own, part in self.num.parts.items()))
 
     def above(self, level: fmpq) -> AxisFunction:
         """Return a function that is positive on the axis where the gain is above a level."""

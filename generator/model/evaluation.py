@@ -7,7 +7,7 @@ from fractions import Fraction
 from flint import fmpq
 
 from ..algebra.scalars import nearest_float
-from ..choices import MethodName
+from ..choices import MethodName, Precision
 from ..errors import Problem, error
 from ..spec.syntax import Number
 from ..spec.types import Diagram, InitialOutputs, InitialState, Spec
@@ -54,6 +54,7 @@ def evaluate(
         initial=_initial(spec, parameters),
         given_tolerance=_tolerance(spec, parameters),
         places=spec.places,
+        is_single=spec.precision is Precision.FLOAT32 and "c" in spec.targets,
         warnings=(
             *spec.warnings,
             *_idle_method(spec, discrete=structure.discrete),

@@ -44,6 +44,7 @@ def flatten(system: System, parameters: ParameterValues, uses_lines: bool, linea
         discrete=is_discrete,
         terms=tuple(parts.terms),
         conditions=tuple(parts.conditions),
+        vanished=tuple(builder.vanished),
         warnings=tuple(parts.warnings),
     )
     return _without_idle_terms(network) if linearized else network
@@ -89,6 +90,7 @@ class _Builder:
     def __init__(self, parameters: ParameterValues, uses_lines: bool, linearized: bool) -> None:
         self.parameters, self.uses_lines, self.problems = parameters, uses_lines, Problems()
         self.parts = DiagramParts(parameters, linearized)
+        self.vanished: list[tuple[SignalId, SignalId]] = []
         self._evaluated: dict[tuple[int, int], LeafSystem | Network] = {}
 
     def diagram(self, system: System, scope: _Scope, inputs: Sequence[SignalId]) -> tuple[SignalId, ...]:
@@ -103,7 +105,7 @@ class _Builder:
         def call(node: syntax.BlockCall) -> tuple[SignalId, ...]:
             block, name = body.blocks[node.name], parts.unique(prefix + node.name)
             arguments = tuple(
-                parts.wire(SignalId(name, SignalKind.BLOCK_INPUT, (port,)), evaluate(argument), argument.place)
+                wire(SignalId(name, SignalKind.BLOCK_INPUT, (port,)), argument)
                 for port, argument in zip(block.inputs, node.arguments, strict=False)
             )
             return self._call(block, name, arguments, scope)
@@ -112,14 +114,26 @@ class _Builder:
             name = parts.unique(f"{prefix}{known_as}()")
             return parts.term(function, known_as, name, values, node.place, scope.period)
 
-        evaluate = SignalEvaluator(self.parameters, signal_of, lambda node: call(node)[0], term)
+        def wire(signal: SignalId, node: syntax.Expression) -> SignalId:
+            read: list[SignalId] = []
+
+            def noted(source: SignalId) -> SignalId:
+                read.append(source)
+                return source
+
+            value = SignalEvaluator(
+                self.parameters, lambda name: noted(signal_of(name)), lambda each: noted(call(each)[0]), term
+            )(node)
+            self.vanished += [(source, signal) for source in read if source not in value]
+            return parts.wire(signal, value, node.place)
+
         for assignment in body.signals:
             with self.problems.collect():
                 if isinstance(assignment.value, syntax.BlockCall):
                     for name, output in zip(assignment.names, call(assignment.value), strict=True):
                         parts.wire(signal_of(name), {output: ONE}, assignment.place)
                 else:
-                    parts.wire(signal_of(assignment.names[0]), evaluate(assignment.value), assignment.value.place)
+                    wire(signal_of(assignment.names[0]), assignment.value)
         return tuple(map(signal_of, system.outputs))
 
     def _delayed(self, system: System, prefix: str, inputs: Sequence[SignalId]) -> list[SignalId]:

@@ -55,6 +55,7 @@ class Model:
     given_tolerance: float | None
     places: Mapping[str, Place]
     warnings: tuple[Problem, ...]
+    is_single: bool = False  # whether it has a C target in float32
 
     @property
     def inputs(self) -> tuple[str, ...]:
@@ -93,9 +94,9 @@ class Model:
         """Find where a top-level key's value stands, or else where the model does."""
         return self.places.get(key, self.structure.declared.place)
 
-    def tolerance(self, *, approximate: bool = False) -> float:
-        """Give the largest error allowed. `approximate` says that no recurrence is exact for the model."""
-        return self.given_tolerance or (1e-3 if approximate else 1e-9)
+    def tolerance(self, *, approximate: bool = False, single: bool = False) -> float:
+        """Give the largest error allowed. `approximate` says that no recurrence is exact, and `single` float32."""
+        return self.given_tolerance or (1e-3 if approximate else 1e-5 if single else 1e-9)
 
     def under_zoh(self) -> "Model":
         """Switch the model to zoh, which samples its continuous step response. Digital blocks keep their methods."""

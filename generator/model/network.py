@@ -64,6 +64,7 @@ class Network:
     terms: tuple[Term, ...] = ()
     conditions: tuple[Condition, ...] = ()
     idle_terms: tuple[Term, ...] = ()  # that a linear diagram has set to zero
+    vanished: tuple[tuple[SignalId, SignalId], ...] = ()  # from a signal to one that reads it with a gain of zero
     warnings: tuple[Problem, ...] = ()
     excesses: tuple[SignalId, ...] = ()  # by which limits drive continuous blocks, once the diagram is cut
 

@@ -25,7 +25,7 @@ from ..support.arrays import Floats
 from .bode import Bode, bode, frequencies
 from .style import BLUE, GREY, RED, printable, styled
 
-_GREEN = "#2a7f3f"
+_GREEN, _PURPLE = "#2a7f3f", "#7b3fa0"
 _MOST_LAG = 200  # degrees past the last crossover, after which the phase axis ends
 _FRAME = 2.0  # the largest magnitude that the Nyquist plot has to show
 
@@ -137,14 +137,15 @@ def _locus(curve: Bode) -> Floats:
 
 
 def _mark(above: Axes, below: Axes, plane: Axes, curve: Bode, margins: Margins) -> None:
-    for found, label in ((margins.upper_crossover, "gain margin"), (margins.lower_crossover, "lower gain margin")):
+    limits = ((margins.upper_crossover, "gain margin", RED), (margins.lower_crossover, "lower gain margin", _PURPLE))
+    for found, label, color in limits:
         if found:
-            plane.plot([-1, found.value.real], [0, 0], color=RED, linewidth=2, marker="o", markevery=[1], label=label)
+            plane.plot([-1, found.value.real], [0, 0], color=color, linewidth=2, marker="o", markevery=[1], label=label)
         if found and 0 < found.frequency < math.inf:
             above.plot(
-                [found.frequency] * 2, [0, 20 * math.log10(abs(found.value))], color=RED, linewidth=2, marker="_"
+                [found.frequency] * 2, [0, 20 * math.log10(abs(found.value))], color=color, linewidth=2, marker="_"
             )
-            below.axvline(found.frequency, color=RED, linewidth=0.7, linestyle=":")
+            below.axvline(found.frequency, color=color, linewidth=0.7, linestyle=":")
     if found := margins.critical_crossover:
         angle = cmath.phase(-found.value)
         arc = -np.exp(1j * np.linspace(0, angle, 61))

@@ -16,7 +16,7 @@ from ..spec.types import Spec
 from ..support.arrays import Floats
 from .style import RED
 
-_LINE: dict[str, Any] = {"color": RED, "linewidth": 1.0, "linestyle": "--"}
+_LINE: dict[str, Any] = {"color": RED, "linewidth": 1.0}
 
 
 def upper_bounds(spec: Spec, signals: tuple[str, str]) -> Iterator[tuple[Measure, float]]:
@@ -45,9 +45,9 @@ def _draw(axes: Axes, name: str, bound: float, figures: StepFigures, times: Floa
     start, change, end = figures.baseline, figures.final_value - figures.baseline, max(axes.get_xlim()[1], bound)
     label = f"{name.replace('_', ' ')} ≤ {bound:.4g}"
     if name == "peak":
-        axes.axhline(bound if y.max() >= -y.min() else -bound, label=label, **_LINE)
+        axes.axhline(bound if y.max() >= -y.min() else -bound, label=label, linestyle="-.", **_LINE)
     elif name == "overshoot":
-        axes.axhline(start + change * (1 + bound / 100), label=f"{label} %", **_LINE)
+        axes.axhline(start + change * (1 + bound / 100), label=f"{label} %", linestyle="--", **_LINE)
     elif name == "settling_time":
         low, high = (start + change * (1 + side * BAND) for side in (-1, 1))
         axes.plot([1.05 * end, bound, bound, 1.05 * end], [low, low, high, high], color=RED, label=f"{label} s")

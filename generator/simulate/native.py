@@ -25,7 +25,10 @@ def load(source_path: Path, discrete: DiscreteModel) -> "Native":
     files = {path.name: path.read_bytes() for path in (source_path, source_path.with_suffix(".h"))}
     api = Interface.of(discrete)
     context = {"api": api, "name": api.prefix, "stem": source_path.stem, "continuous": discrete.has_derivative}
-    driver = environment().get_template("c/driver.c.j2").render(context)
+    scales = list(discrete.single.scales) if discrete.single else []
+    if discrete.single and discrete.has_derivative:
+        scales += [1.0] * (discrete.single.program.order - len(scales))
+    driver = environment().get_template("c/driver.c.j2").render(context, scales=scales)
     # Windows cannot remove a library that is loaded.
     with tempfile.TemporaryDirectory(prefix="ltigen-", ignore_cleanup_errors=True) as folder:
         library = Path(folder, "model.so")

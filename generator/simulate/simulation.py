@@ -22,6 +22,7 @@ class Simulation:
 
     def __init__(self, discrete_model: DiscreteModel) -> None:
         self.discrete_model = discrete_model
+        self.state = np.empty(0)  # after the last chunk
         self._samples_left = _INTERPRETED_OPERATIONS // operations(discrete_model.program.step)
 
     def run(self, chunks: Iterable[Chunk], note: Callable[[str], None]) -> Iterator[tuple[Chunk, Floats]]:
@@ -39,6 +40,7 @@ class Simulation:
                 if state is None:
                     state = np.array(interpreter.x) if interpreter else self._compiled.initial_state(chunk.u[0])
                 y = self._compiled.run(chunk.u, state)
+            self.state = np.array(interpreter.x if interpreter and state is None else state)
             if not overflowed and (overflowed := not np.isfinite(y).all()):
                 note(self._overflow(chunk.t, y))
             yield chunk, y

@@ -53,6 +53,7 @@ def _definitions() -> dict[str, Schema]:
         "form": _choice(keys.FORM),
         "method": _choice(keys.METHOD),
         "targets": _one_or_list(_choice(keys.TARGET, several=True)),
+        "precision": _choice(keys.PRECISION),
         "boolean": _any({"type": "boolean"}, _choice(keys.BOOLEAN)),
         "domain": _choice(keys.DOMAIN),
         "variable": _choice(keys.VARIABLE),

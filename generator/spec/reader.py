@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from types import MappingProxyType
 
+from ..choices import Precision
 from ..errors import Place, error
 from ..support.activity import working_on
 from ..support.suggest import did_you_mean, quote
@@ -19,7 +20,7 @@ from .expression.parser import parse
 from .sections.declarations import Outline, Outliner, spec_fields
 from .sections.fields import Fields, read_choice, read_name, read_text, read_words
 from .sections.initial import read_initial
-from .sections.keys import METHOD, TARGET, fold
+from .sections.keys import METHOD, PRECISION, TARGET, fold
 from .sections.module_name import module_name
 from .sections.parameters import Declaration, in_dependency_order, parameter_pairs, read_parameter, read_tunable
 from .sections.ports import read_ports
@@ -133,6 +134,11 @@ def _assemble(outline: Outline, file: Path | None, scope: NameResolver) -> Spec:
         tunable = read_tunable(fields["tunable"], scope) if "tunable" in fields else ()
     with report.collect():
         targets = _targets(fields["targets"]) if "targets" in fields else targets
+    precision = Precision.FLOAT64
+    with report.collect():
+        precision = Precision(read_choice(fields["precision"], PRECISION)) if "precision" in fields else precision
+    if precision is Precision.FLOAT32 and "c" not in targets:
+        report.warn(fields["precision"].place, "`precision` applies only to the C target", "Add `c` to `targets`.")
     tolerance = parse(fields["tolerance"], replace(scope, role="`tolerance`")) if "tolerance" in fields else None
     parameters = _parameters(outline, tunable, scope)
     requirements = tuple[Requirement, ...]()
@@ -142,7 +148,7 @@ def _assemble(outline: Outline, file: Path | None, scope: NameResolver) -> Spec:
         raise AlreadyReported
     source, text, units = file.name if file else "", _text(outline), _units(fields, report)
     spec = Spec(name, source, system, text, parameters, tunable, description, units, initial, tolerance, targets)
-    return replace(spec, requirements=requirements)
+    return replace(spec, requirements=requirements, precision=precision)
 
 
 def _targets(node: DocNode) -> tuple[str, ...]:

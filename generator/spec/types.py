@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from ..choices import Form, MethodName
+from ..choices import Form, MethodName, Precision
 from ..errors import Place, Problem
 from .syntax import Expression
 
@@ -203,6 +203,7 @@ class Spec:
     places: Mapping[str, Place] = field(default_factory=dict)
     warnings: tuple[Problem, ...] = ()
     requirements: tuple[Requirement, ...] = ()
+    precision: Precision = Precision.FLOAT64
 
     def place(self, key: str) -> Place:
         """Locate the value of a top-level key, or the model if that key was left out."""

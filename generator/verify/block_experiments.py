@@ -27,7 +27,7 @@ from .schedule import HeldInput
 _GROWTH, _MOST_SIZES = 4, 14
 _FIRST_GRID, _FINEST_GRID = 4, 256
 _SHORTEST = 256  # samples
-_NUDGE = 1 + 2.0**-46
+_NUDGE, _SINGLE_NUDGE = 1 + 2.0**-46, 1 + 2.0**-24
 _OFFSET = 1.5
 
 Side = tuple[Term, str]  # a term, and one of its pieces in words
@@ -47,7 +47,9 @@ def _loop() -> ModuleType:
     return cached_module(inspect.getsource(block_loop))
 
 
-def block_experiments(model: Model, wanted: int, work: int, tolerance: float, *, is_exact: bool) -> BlockExperiments:
+def block_experiments(
+    model: Model, wanted: int, work: int, tolerance: float, *, is_exact: bool, is_single: bool = False
+) -> BlockExperiments:
     """Try ever larger steps, each for up to `wanted` samples and `work` operations, until every limit is reached."""
     netlist = functools.cache(functools.partial(Netlist, model))
     coarse = netlist(1 if is_exact else _FIRST_GRID)
@@ -60,6 +62,9 @@ def block_experiments(model: Model, wanted: int, work: int, tolerance: float, *,
         record = _run(coarse, size * u)
         if not attempt or any(map(_regions(coarse, record).get, missing)):
             fine, record, count = _settled(netlist, coarse, record, size * u, tolerance)
+            if is_single:
+                nudged = _run(fine, size * u[:count] * _SINGLE_NUDGE)
+                count = _trusted(fine, _run(fine, size * u[:count]), nudged, tolerance / 3) if count > 1 else count
             missing = list(filterfalse(_regions(fine, record[:count]).get, missing))
             responses += [_experiment(size, u[:count], record[:count, fine.outputs])] if count > 1 else []
             ends += [count] if count < len(u) else []

@@ -37,10 +37,9 @@ class DiagramPoint(ParameterPoint):
         """Simulate the diagram, or raise a SpecError with the reason why that cannot be done."""
         discrete_model, is_exact = self.discrete_model, not self.discrete_model.is_approximate
         wanted, work = min(4 * discrete_model.settling_samples, _MOST_SAMPLES), _TUNED_WORK if self.exact else _WORK
+        tolerance = self.model.tolerance(approximate=not is_exact, single=self.is_single)
         try:
-            found = block_experiments(
-                self.model, wanted, work, self.model.tolerance(approximate=not is_exact), is_exact=is_exact
-            )
+            found = block_experiments(self.model, wanted, work, tolerance, is_exact=is_exact, is_single=self.is_single)
             if not found.responses:
                 raise Unsupported("it is not finite at rest, or is too stiff for the substeps")
         except (Unsupported, np.linalg.LinAlgError) as caught:

@@ -42,8 +42,9 @@ class _Findings:
 class Inspection:
     """Inspect one generated file. It may hold anything, so whatever it raises is a failure and not a crash."""
 
-    def __init__(self, target: str, folder: Path, nominal: ParameterPoint, tolerance: float) -> None:
-        self.name, self.target, self.nominal, self.tolerance = target, TARGETS[target], nominal, tolerance
+    def __init__(self, target: str, folder: Path, nominal: ParameterPoint, *, is_single: bool = False) -> None:
+        self.name, self.target, self.nominal, self.is_single = target, TARGETS[target], nominal, is_single
+        self.tolerance = nominal.model.tolerance(approximate=nominal.discrete_model.is_approximate, single=is_single)
         self.path, self.place = folder / f"{nominal.discrete_model.name}{self.target.suffix}", nominal.spec.system.place
 
     def outcomes(self, tuned: Sequence[ParameterPoint]) -> list[Outcome]:
@@ -57,7 +58,8 @@ class Inspection:
         except Exception as caught:
             problem = Problem(self.place, f"{self.path} does not load: {_summary(caught)}", _REGENERATE)
             return [Outcome(self.name, failures=(problem,))]
-        tested, found = TargetUnderTest(module, self.nominal, self.nominal.model.tolerance()), _Findings()
+        tolerance = self.nominal.model.tolerance(single=self.is_single)
+        tested, found = TargetUnderTest(module, self.nominal, tolerance, is_single=self.is_single), _Findings()
         self._check({"DT": self.target.identity}, tested, found)
         if found.faults:
             return [self._outcome("spec", found)]
@@ -144,7 +146,10 @@ class Inspection:
                 0, Problem(self.place, f"`{function}` in {self.path} {size}", f"{deviation}\n{_INACCURATE}")
             )
         samples = max((point.samples for *_, point in found.deviations), default=0)
-        return Outcome(self.name, label, samples, errors, tuple(failures[:_MOST_FAULTS]), omissions=(*found.omissions,))
+        shown = tuple(failures[:_MOST_FAULTS])
+        return Outcome(
+            self.name, label, samples, errors, shown, omissions=(*found.omissions,), tolerance=self.tolerance
+        )
 
 
 def _summary(caught: Exception) -> str:

@@ -22,6 +22,7 @@ class Outcome:
     failures: tuple[Problem, ...] = ()
     skipped: str = ""
     omissions: tuple[str, ...] = ()
+    tolerance: float | None = None  # where it may differ from the report's
 
     @property
     def skips(self) -> list[str]:

@@ -35,6 +35,7 @@ class ParameterPoint:
     discrete_model: DiscreteModel
     exact: Mapping[str, fmpq]
     usual_peaks: Floats | None = None
+    is_single: bool = False  # whether the experiments are for float32
 
     @property
     def values(self) -> dict[str, float]:

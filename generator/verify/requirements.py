@@ -93,6 +93,12 @@ def findings(spec: Spec) -> list[Finding]:
             return Finding(requirement, values, math.nan, limit, str(caught))
         except SingularError:
             return Finding(requirement, values, math.nan, limit, "the model is singular")
+        except SpecError as caught:
+            if not values or caught.problems[0].place is None:
+                raise
+            where, first = Finding(requirement, values, math.nan, limit).where, caught.problems[0]
+            cause = f"{first.cause}, {where} in the ranges of `{requirement.text}`"
+            raise error(first.place, cause, first.remedy) from None
 
     for requirement in spec.requirements:
         with problems.collect():

@@ -27,7 +27,7 @@ class ReportTable:
         for outcome in report.outcomes:
             errors = _worst(outcome, "step", "output"), _worst(outcome, "simulate")
             result = _result(outcome)
-            samples, tolerance = str(outcome.samples or "-"), f"{report.tolerance:.1e}"
+            samples, tolerance = str(outcome.samples or "-"), f"{outcome.tolerance or report.tolerance:.1e}"
             yield (
                 self._line((report.name, outcome.target, outcome.values, samples, *errors, tolerance, result)),
                 outcome,

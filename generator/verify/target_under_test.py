@@ -41,6 +41,7 @@ class TargetUnderTest(Generic[File]):
     point: ParameterPoint
     tolerance: float
     c: tuple[Floats, ...] = ()
+    is_single: bool = False
 
     @property
     def discrete_model(self) -> DiscreteModel:

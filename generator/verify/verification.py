@@ -44,7 +44,7 @@ def verify_spec(spec: Spec, discrete_model: DiscreteModel, folder: Path, *, stri
         if outcome.values == "spec"
         else outcome
         for name in spec.targets
-        for outcome in Inspection(name, folder, nominal, tolerance).outcomes(tuned)
+        for outcome in _inspected(name, folder, nominal, tuned)
     ]
     errors = [error for outcome in outcomes if outcome.values == "spec" for error in outcome.errors.values()]
     worst = max(errors, default=None)
@@ -53,6 +53,13 @@ def verify_spec(spec: Spec, discrete_model: DiscreteModel, folder: Path, *, stri
     return VerificationReport(
         spec.name, spec.system.place, tolerance, tuple(outcomes), remarks, time.perf_counter() - started
     )
+
+
+def _inspected(target: str, folder: Path, nominal: ParameterPoint, tuned: Sequence[ParameterPoint]) -> list[Outcome]:
+    is_single = target == "c" and nominal.discrete_model.single is not None
+    if is_single and isinstance(nominal, DiagramPoint):  # Its runs can be compared for less long.
+        nominal, *tuned = (replace(point, is_single=True) for point in (nominal, *tuned))
+    return Inspection(target, folder, nominal, is_single=is_single).outcomes(tuned)
 
 
 def _misreadings(point: ParameterPoint) -> tuple[Problem, ...]:

@@ -24,6 +24,7 @@ def test_it_compiles_what_is_on_disk_with_the_options_in_cc(tmp_path, monkeypatc
 def test_no_compiler(tmp_path, monkeypatch, variable, said):
     monkeypatch.delenv("CC", raising=False)
     monkeypatch.setenv(variable, "absent")
+    monkeypatch.setattr("ltigen.simulate.toolchain.find_spec", lambda name: None)
     with pytest.raises(native.NoCompiler, match=said):
         load(discrete_model("gain"), tmp_path)
 

@@ -92,6 +92,8 @@ SAMPLED = LOOP.replace("plant(u)", "plant(lag(hold(u)))").replace("/s}", "/s, la
         ("- margin(u) >= 1", LOOP, "10:3: unknown measure `margin`"),
         ("- phase_margin(r) >= 1", LOOP, "These lie on one: `u`, `y`"),
         ("- phase_margin(u)", LOOP, "must be a comparison"),
+        ("- overshoot() < 10%", LOOP, "in percent already"),
+        ("- {require: peak() < 2, over: {L: [-1, 1]}}", LOOP, "at L = -1 in the ranges of `peak() < 2`"),
         ("- dc_gain() == 1", LOOP, "give a tolerance"),
         ("- {require: peak() < 2, over: {M: [1, 2]}}", LOOP, "`M`, which is not a parameter"),
         ("- {require: peak() < 2, over: {K: [-1, 2]}}", LOOP, "below its min"),

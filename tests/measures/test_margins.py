@@ -186,3 +186,42 @@ def test_a_crossover_is_found_where_rounding_adds_a_faint_ripple(gain):
     """The controller's zero and the plant's pole nearly cancel, which leaves K/2·exp(-Ls)/s."""
     keys = loop(f"{gain}*exp(-1.4210526315789473*s)/(5*s + 1)", "2.5*(1 + dt/(5*(z - 1)))", dt=0.05)
     assert measure(keys, "crossover(y)") == pytest.approx(gain / 2, rel=0.01)
+
+
+@pytest.mark.parametrize("cut", ["u", "y"])
+@pytest.mark.parametrize(("gain", "dt"), [(2, 1), (3, 0.5), (12, 0.1)])
+def test_the_delay_margin_of_a_coarsely_sampled_lag(gain, dt, cut):
+    """The product of the two poles is K·(exp(L - T) - exp(-T)), which reaches 1."""
+    keys = loop("1/(s + 1)", {"tf": gain, "method": "zoh"}, dt=dt)
+    assert measure(keys, f"delay_margin({cut})") == pytest.approx(dt + math.log(1 / gain + math.exp(-dt)), rel=1e-8)
+
+
+@pytest.mark.parametrize(("gain", "plant"), [(0.3, "(1/s + 40*s/(s + 5)^2)"), (0.5, "(2*s + 1)/((s + 1)*(0.1*s + 1))")])
+def test_a_crossover_that_only_a_fraction_of_a_sample_makes_is_found(gain, plant):
+    margin = measure(loop(plant, {"tf": gain, "method": "zoh"}, dt=1), "delay_margin(u)")
+    assert 0.5 < margin < 0.6
+    assert [_is_stable(plant, str(gain), margin * share, 1) for share in (0.999, 1.001)] == [True, False]
+
+
+def test_a_loop_whose_gain_is_everywhere_above_one_bears_no_sample_of_delay():
+    assert measure({"tf": "3*z/(z - 0.5)", "dt": 0.1}, "delay_margin()") == 0.1
+
+
+def test_a_gain_of_zero_keeps_its_loop():
+    def keys(plant):
+        return loop(plant) | {"signals": {"u": "K*(r - y)", "y": "g(u)"}, "parameters": {"K": 0}}
+
+    assert measure(keys("1/(s + 1)"), "gain_margin(u)") == math.inf
+    assert math.isnan(measure(keys("1/(s - 1)"), "peak_gain(r, y)"))
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        loop("1/(s + 1)", {"pid": {"kp": 500, "ki": 100, "limits": [0, 2]}, "method": "tustin"}, dt=0.005),
+        loop("1/(s + 1)", "1/s", dt=0.1) | {"signals": {"y": "g(r) + deadzone(c(0.01*r), -5, 5)"}},
+    ],
+)
+@pytest.mark.slow
+def test_a_step_that_only_seems_to_settle_has_no_figures(keys):
+    assert math.isnan(measure(keys, "overshoot(r, y)"))

@@ -192,3 +192,10 @@ def test_the_input_grows_until_it_shows_a_fault_in_any_piece(failures, term, old
     keys = {"signals": {"y": term}, "inputs": ["u", "w"], "dt": 0.1}
     assert failures(keys) == []
     assert "is off by" in "\n".join(failures(keys, lambda _, text: text.replace(old, new)))
+
+
+@pytest.mark.skipif(not shutil.which("cc"), reason="no C compiler")
+def test_float32_without_its_remainder_is_caught(failures):
+    keys = {"tf": "1/(s + 1)", "dt": 1e-5, "targets": ["c"], "precision": "float32"}
+    assert failures(keys) == []
+    assert "the tolerance is 1e-05" in failures(keys, lambda _, text: text.replace("+ state->remainder[0]", ""))[0]

@@ -147,6 +147,7 @@ def test_the_c_target_is_run_at_the_specs_values_and_at_tuned_ones():
 def test_it_says_when_there_is_no_compiler(monkeypatch):
     generate(LAG + "targets: [c]\n")
     monkeypatch.setenv("PATH", "")
+    monkeypatch.setattr("ltigen.simulate.toolchain.find_spec", lambda name: None)
     monkeypatch.delenv("CC", raising=False)
     result = ltigen("verify", "--junit", "report.xml")
     assert result.exit_code == 0

@@ -1,6 +1,7 @@
 """Random models that ltigen accepts must verify. `LTIGEN_SEEDS=START:STOP` tries others."""
 
 import os
+from contextlib import suppress
 
 import pytest
 from random_models import RandomLoop, RandomSpec
@@ -35,3 +36,14 @@ def test_random_models_verify(failures, kind, first):
         found[seed] = failures(keys | finer)
     assert {seed: problems for seed, problems in found.items() if problems} == {}
     assert len(found) > BATCH / 2
+
+
+@pytest.mark.parametrize("kind", [RandomSpec, RandomLoop])
+def test_random_models_verify_in_float32(failures, kind):
+    found = {}
+    for seed in range(START, START + 15):
+        keys = kind(seed).keys | {"targets": ["c"], "precision": "float32"}
+        with suppress(SpecError):
+            if not discrete_model_of(spec_from_mapping(keys))[0].is_approximate:
+                found[seed] = failures(keys)
+    assert len(found) > 5 and {seed: problems for seed, problems in found.items() if problems} == {}

@@ -5,6 +5,8 @@ import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from .. import ir
 from ..amalgamation import Definition, closure
 from ..discrete_model import DiscreteModel
@@ -15,12 +17,16 @@ from . import c_text as text
 from .c_interface import Interface
 from .c_names import is_free
 from .c_printer import CPrinter, each
-from .c_runtime import prototype, runtime_definitions
+from .c_runtime import prototype, runtime_definitions, single_definitions
 
 # What the functions that hold a user's names use besides them.
 _OWN_NAMES = {"state", "c", "i", "u0", "dx", "values", "sums", "fabs", "earlier", "all_finite", "multiply", "tap_sum"}
 _OWN_NAMES |= {"z", "floor", "pow", "clip", "minimum", "maximum", "settle", "whole_spans", "whole_weights"}
 _OWN_NAMES |= {f"{product}_{table}" for product in ("update", "realization") for table in ("spans", "weights")}
+# A search's finite difference, its smallest scale, its largest last step, its tolerance at first and later, and the
+# length in samples of its first step from a good guess.
+_SEARCH = ("PROBE", "TINY", "STILL", "EARLY_REST", "LATE_REST", "POLISHING")
+_SEARCH_VALUES = {"double": (1e-7, 1e-200, 1e-4, 1e-15, 1e-11, 1e10), "float": (5e-4, 1e-25, 3e-3, 2e-7, 3e-6, 1e2)}
 _LEGEND = "/* The coefficient aI_J is entry (I, J) of Ad - I, and b, c and d are those of Bd, Cd and Dd. */"
 _TERM_LEGEND = "/* The coefficients kI_J are those that tuning changes. */"
 
@@ -39,14 +45,18 @@ class _Unit:
 def render(discrete: DiscreteModel) -> dict[str, str]:
     """Return the text of each file, by its name."""
     api, templates = Interface.of(discrete), {"h": "c/header.h.j2", "c": "c/source.c.j2"}
-    context = {"discrete": discrete, "program": discrete.program, "api": api, "name": api.prefix, "text": text}
-    unit, load = _unit(discrete, api), environment().get_template
+    program = discrete.single.program if discrete.single else discrete.program
+    discrete = replace(discrete, summary=discrete.summary + discrete.single.summary) if discrete.single else discrete
+    context = {"discrete": discrete, "program": program, "api": api, "name": api.prefix, "text": text}
+    unit, load = _unit(discrete, program, api), environment().get_template
     return {f"{discrete.name}.{suffix}": load(path).render(context, unit=unit) for suffix, path in templates.items()}
 
 
-def _unit(discrete: DiscreteModel, api: Interface) -> _Unit:
-    program, name = discrete.program, api.prefix
-    taken = _OWN_NAMES | {array for array, channels in (("u", api.inputs), ("y", api.outputs)) if channels > 1}
+def _unit(discrete: DiscreteModel, program: ir.Program, api: Interface) -> _Unit:
+    name, real = api.prefix, api.real
+    operators = (node.operator for node in ir.walk(program.step) if isinstance(node, ir.Operation))
+    own = _OWN_NAMES | {f"{each}f" for each in (*_OWN_NAMES, *operators) if discrete.single}
+    taken = own | {array for array, channels in (("u", api.inputs), ("y", api.outputs)) if channels > 1}
     choose = functools.partial(choose_names, discrete, lambda wish: is_free(wish) and wish not in taken)
     sampled, continuous = CPrinter(choose(), program), CPrinter(choose(continuous=True), program)
     u = sampled.names[ir.Variable(ir.Role.INPUT, 0)] if api.inputs == 1 else "u"
@@ -60,14 +70,14 @@ def _unit(discrete: DiscreteModel, api: Interface) -> _Unit:
         text.function(api.signature("output", u), sampled.body(program.output, u)),
     ]
     if discrete.has_derivative:
-        signature = f"void {name}_derivative(const {name}_state *state, {api.parameter(u)}, double *dx)"
+        signature = f"void {name}_derivative(const {name}_state *state, {api.parameter(u)}, {real} *dx)"
         functions += [
             text.function(signature, continuous.body(program.derivative, u) + ([] if program.order else ["(void)dx;"])),
             text.function(api.signature("continuous_output", u), continuous.body(program.continuous_output, u)),
         ]
     # A start has no code to return, so one that finds no equilibrium leaves a state of NaN.
     start = tuple(replace(each, code=0) if isinstance(each, ir.Reset) else each for each in program.start)
-    restart = [*sampled.body(start, "u0"), *each(states, "state->x[i] = 0.0;", program.states)]
+    restart = [*sampled.body(start, "u0"), *each(states, f"state->x[i] = {sampled.number(0.0)};", program.states)]
     steady_state = [*sampled.body(program.steady_state, u), "return 0;"]
     functions += [
         text.function(f"void {api.restart}({name}_state *state, {api.parameter('u0')})", restart),
@@ -76,7 +86,7 @@ def _unit(discrete: DiscreteModel, api: Interface) -> _Unit:
     if program.residual:
         body = sampled.statements(program.residual)
         body = ["(void)z, (void)c;", *body]
-        functions.append(text.function("static void residual(const double *z, double *dx, const double *c)", body))
+        functions.append(text.function(f"static void residual(const {real} *z, {real} *dx, const {real} *c)", body))
     tuner = CPrinter(
         {ir.Variable(ir.Role.PARAMETER, i): f"parameters->{member}" for i, member in enumerate(api.members)}
     )
@@ -85,8 +95,10 @@ def _unit(discrete: DiscreteModel, api: Interface) -> _Unit:
 
     continuous_output = program.continuous_output if discrete.has_derivative else ()
     calls = sampled.calls | continuous.calls | tuner.calls
-    machinery = closure([*_sizes(program.tuning), *_search_sizes(program), *runtime_definitions()], calls)
-    pieces = [*_tables([*program.step, *continuous_output, *program.residual]), *functions]
+    machinery = closure(
+        [*_sizes(program.tuning), *_search_sizes(program, real), *runtime_definitions(), *single_definitions()], calls
+    )
+    pieces = [*_tables([*program.step, *continuous_output, *program.residual], real), *functions]
     if machinery:
         declared = "\n".join(prototype(definition) for definition in machinery if definition.defines & calls)
         pieces = [declared, *pieces, "/* The rest is machinery. */", *(definition.text for definition in machinery)]
@@ -99,14 +111,14 @@ def _wrapped(words: str, indent: str) -> list[str]:
     return [piece for line in lines for piece in wrap(line, text.WIDTH - 3) or [""]]
 
 
-def _tables(statements: Sequence[ir.Statement]) -> Iterator[str]:
+def _tables(statements: Sequence[ir.Statement], real: str) -> Iterator[str]:
     """Print what the loops read. Constant weights are packed, and tunable ones stay in `c`."""
     tap_sums = [statement for statement in statements if isinstance(statement, ir.TapSum)]
     for line, lags in {tapped.line: tapped.lags for tapped in tap_sums}.items():
         yield f"static const int lags{line}[] = {{\n{text.items(map(str, lags))}\n}};"
     for tapped in (tapped for tapped in tap_sums if not tapped.weights.varies.any()):
-        numbers = text.numbers(tapped.weights.values[tapped.row, tapped.column :][: len(tapped.lags)])
-        yield f"static const double taps{tapped.line}_{tapped.row}[] = {{\n{numbers}\n}};"
+        numbers = text.numbers(tapped.weights.values[tapped.row, tapped.column :][: len(tapped.lags)], real)
+        yield f"static const {real} taps{tapped.line}_{tapped.row}[] = {{\n{numbers}\n}};"
     for weights in (statement.weights for statement in statements if isinstance(statement, ir.Product)):
         spans, packed, is_tunable = [], list[float](), weights.varies.any()
         for column, first, stop in weights.nonzero_spans:
@@ -115,18 +127,21 @@ def _tables(statements: Sequence[ir.Statement]) -> Iterator[str]:
             packed.extend(weights.values[first:stop, column])
         yield f"static const int {weights.name}_spans[][4] = {{\n{text.items(spans)}\n}};"
         if not is_tunable:
-            yield f"static const double {weights.name}_weights[] = {{\n{text.numbers(packed)}\n}};"
+            yield f"static const {real} {weights.name}_weights[] = {{\n{text.numbers(packed, real)}\n}};"
 
 
 def _tuning_functions(program: ir.Program, tuning: ir.TuningRoutine, api: Interface, printer: CPrinter) -> list[str]:
-    name, size = api.prefix, program.nominal.size
+    name, size, is_single = api.prefix, program.nominal.size, api.real == "float"
+    # An infinite bound must stay finite here, or `tune` would take it for an overflow.
+    nominal = np.where(is_single & np.isfinite(program.nominal), program.nominal.clip(-3.4e38, 3.4e38), program.nominal)
     init = [*each(size, "state->c[i] = nominal[i];"), f"{api.restart}(state, u0);"]
     tune = [
         f"double c[{size}];",
-        *each(size, "c[i] = nominal[i];"),
+        *each(size, f"c[i] = {'(double)' * is_single}nominal[i];"),
         *printer.statements(tuning.statements),
         *printer.require_finite("c", tuning.finite, len(tuning.messages)),
-        *each(size, "state->c[i] = c[i];"),
+        *(printer.require_finite("c", tuning.finite, len(tuning.messages), "fit_float") if is_single else ()),
+        *each(size, f"state->c[i] = {'(float)' * is_single}c[i];"),
         "return 0;",
     ]
     reasons = ["switch (code) {"]
@@ -135,7 +150,7 @@ def _tuning_functions(program: ir.Program, tuning: ir.TuningRoutine, api: Interf
     return [
         f"const {name}_parameters {name}_defaults = {{\n{text.numbers(tuning.defaults)}\n}};",
         "/* These are the coefficients at the spec's values, each rounded once from its exact value. */\n"
-        f"static const double nominal[{size}] = {{\n{text.numbers(program.nominal)}\n}};",
+        f"static const {api.real} nominal[{size}] = {{\n{text.numbers(nominal, api.real)}\n}};",
         text.function(f"void {name}_init({name}_state *state, {api.parameter('u0')})", init),
         text.function(f"int {name}_tune({name}_state *state, const {name}_parameters *parameters)", tune),
         text.function(f"const char *{name}_refusal(int code)", [*reasons, "default:", f'{text.INDENT}return "";', "}"]),
@@ -157,8 +172,13 @@ def _sizes(tuning: ir.TuningRoutine | None) -> Iterator[Definition]:
     yield Definition(f"{comment}\nenum {{ {constants} }};", frozenset(sizes), frozenset())
 
 
-def _search_sizes(program: ir.Program) -> Iterator[Definition]:
+def _search_sizes(program: ir.Program, real: str) -> Iterator[Definition]:
     unknowns = program.states + len(program.lines)
     constants = f"enum {{ SEARCHED = {unknowns}, GUESSED = {unknowns + program.inputs + 1} }};"
     comment = "/* A search for an equilibrium has so many unknowns, and so many numbers in its guess. */"
     yield Definition(f"{comment}\n{constants}", frozenset(["SEARCHED", "GUESSED"]), frozenset())
+    settings = (
+        f"{name} = {text.number(value, real)}" for name, value in zip(_SEARCH, _SEARCH_VALUES[real], strict=True)
+    )
+    lines = "\n".join(f"static const {real} {setting};" for setting in settings)
+    yield Definition(f"/* These suit the search to its type of number. */\n{lines}", frozenset(_SEARCH), frozenset())

@@ -14,12 +14,19 @@ class Interface:
     inputs: int
     outputs: int
     members: tuple[str, ...]
+    real: str = "double"
 
     @classmethod
     def of(cls, discrete: DiscreteModel) -> "Interface":
         tuning = discrete.recurrence.tuning
         members = member_names(tuning.names if tuning else ())
-        return cls(spelled(discrete.name), len(discrete.inputs), len(discrete.outputs), tuple(members))
+        return cls(
+            spelled(discrete.name),
+            len(discrete.inputs),
+            len(discrete.outputs),
+            tuple(members),
+            "float" if discrete.single else "double",
+        )
 
     @property
     def restart(self) -> str:
@@ -28,12 +35,12 @@ class Interface:
 
     def parameter(self, name: str) -> str:
         """Declare the argument that takes the inputs."""
-        return f"double {name}" if self.inputs == 1 else f"const double *{name}"
+        return f"{self.real} {name}" if self.inputs == 1 else f"const {self.real} *{name}"
 
     def signature(self, function: str, u: str) -> str:
         """Return the signature of `step`, `output` or `continuous_output`."""
         state = f"{'' if function == 'step' else 'const '}{self.prefix}_state *state"
-        result, y = ("double", "") if self.outputs == 1 else ("void", ", double *y")
+        result, y = (self.real, "") if self.outputs == 1 else ("void", f", {self.real} *y")
         return f"{result} {self.prefix}_{function}({state}, {self.parameter(u)}{y})"
 
     def argument(self, u: str) -> str:

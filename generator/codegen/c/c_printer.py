@@ -1,10 +1,7 @@
 """This printer writes a step program's routines as C99."""
 
-import math
 from collections.abc import Mapping, Sequence
 from typing import assert_never
-
-import numpy as np
 
 from .. import ir
 from ..ir import Array, Role, Variable
@@ -36,14 +33,14 @@ class CPrinter(Printer):
         return lines + [f"return {y};" if len(outputs) == 1 else f"y[{i}] = {y};" for i, y in enumerate(outputs)]
 
     def number(self, value: float) -> str:
-        return f"{np.float32(value)!s}f" if self.is_single and math.isfinite(value) else text.number(value)
+        return text.number(value, self.real)
 
     def call(self, operator: str, arguments: Sequence[str]) -> str:
         if operator == "is_zero":
             return f"({self.real})({arguments[0]} == 0)"
         if operator == "if_positive":
             return f"({arguments[0]} > 0{BREAK}? {arguments[1]}{BREAK}: {arguments[2]})"
-        return self._called(_FUNCTIONS.get(operator, operator) + ("f" if self.is_single else ""), *arguments)
+        return self._called(_FUNCTIONS.get(operator, operator), *arguments)
 
     def stored(self, place: ir.Element | ir.MatrixEntry) -> str:
         if isinstance(place, ir.MatrixEntry):
@@ -79,7 +76,10 @@ class CPrinter(Printer):
                 return self._reset(statement)
             case ir.Settle(guess):
                 values = ((i, self.expression(value)) for i, value in enumerate(guess))
-                lines = [f"double z[{len(guess)}] = {{0}};", *(f"z[{i}] = {v};" for i, v in values if v != "0.0")]
+                lines = [
+                    f"{self.real} z[{len(guess)}] = {{0}};",
+                    *(f"z[{i}] = {v};" for i, v in values if v != self.number(0.0)),
+                ]
                 return [*lines, self._called("settle", "z", "state->c" if self.program.tuning else "0") + ";"]
             case ir.Check(value, relation, code):
                 printed = self.expression(value)
@@ -98,11 +98,12 @@ class CPrinter(Printer):
                 return [f"{self._declared(result)};", f"{call};"]
         assert_never(statement)
 
-    def require_finite(self, array: str, count: int, code: int) -> list[str]:
+    def require_finite(self, array: str, count: int, code: int, test: str = "all_finite") -> list[str]:
         """Print a check that returns the code unless the start of an array is finite."""
-        return _require(self._called("all_finite", array, count), code)
+        return _require(self._called(test, array, count), code)
 
     def _called(self, function: str, *arguments: object) -> str:
+        function += "f" if self.is_single and function != "earlier" else ""
         self.calls.add(function)
         return f"{function}({f',{BREAK}'.join(map(str, arguments))})"
 
@@ -111,13 +112,11 @@ class CPrinter(Printer):
         return f"double {self.matrix(matrix)}[{size}]"
 
     def _product(self, product: ir.Product) -> list[str]:
-        if self.is_single:
-            raise ValueError("the runtime's looped product is float64, so a float32 program must unroll its products")
         weights, rows, (height, width) = product.weights, product.rows, product.weights.values.shape
         table = f"{weights.name}_spans", len(weights.nonzero_spans)
         numbers = "c" if weights.varies.any() else f"{weights.name}_weights"
         return [
-            f"double values[{width}] = {{0}}, sums[{height}] = {{0}};",
+            f"{self.real} values[{width}] = {{0}}, sums[{height}] = {{0}};",
             *each(product.states, "values[i] = state->x[i];"),
             *(f"values[{column}] = {self.expression(value)};" for column, value in product.operands),
             self._called("multiply", *table, numbers, "values", "sums", rows.start, rows.stop) + ";",
@@ -128,10 +127,11 @@ class CPrinter(Printer):
         if not reset.values:
             return []
         n, count = self.program.states, len(reset.values)
-        lines = [f"double values[{count}] = {{0}};"]
+        lines = [f"{self.real} values[{count}] = {{0}};"]
         lines += [f"values[{i}] = {self.expression(row)};" for i, row in enumerate(reset.values) if row.terms]
         lines += self.require_finite("values", count, reset.code) if reset.code else []
         lines += each(n, "state->x[i] = values[i];")
+        lines += each(len(self.program.carried), "state->remainder[i] = 0;")
         for index, line in enumerate(self.program.lines):
             lines += [*each(line.length, f"state->line{index}[i] = values[{n + index}];"), f"state->head{index} = 0;"]
         return lines
@@ -152,7 +152,7 @@ def each(stop: int, statement: str, first: int = 0) -> list[str]:
 
 
 def _array(array: Array) -> str:
-    return "state->x" if array is Array.STATE else array.value
+    return f"state->{array.value}" if array in (Array.STATE, Array.REMAINDER) else array.value
 
 
 def _touches_state(node: ir.Statement | ir.Expression) -> bool:

@@ -1,5 +1,6 @@
 """These functions write C literals, break long lines, and make a user's words harmless."""
 
+import ctypes
 import math
 import re
 import textwrap
@@ -13,7 +14,13 @@ INDENT = "    "
 _LONGEST_STRING = 1000  # characters; C99 promises literals of 4095 bytes
 
 
-def number(value: float) -> str:
+def number(value: float, real: str = "double") -> str:
+    """Return a literal that reads back as the nearest number of its type."""
+    if real == "float" and math.isfinite(value := ctypes.c_float(value).value):
+        shortest = next(
+            text for digits in range(1, 10) if ctypes.c_float(float(text := f"{value:.{digits}g}")).value == value
+        )
+        return f"{float(shortest) + 0.0!r}f"
     if math.isfinite(value):
         return repr(float(value) + 0.0)
     return "NAN" if math.isnan(value) else "INFINITY" if value > 0 else "-INFINITY"
@@ -54,8 +61,8 @@ def items(values: Iterable[str]) -> str:
     return lines.replace("\0", " ")
 
 
-def numbers(values: Iterable[float]) -> str:
-    return items(map(number, values))
+def numbers(values: Iterable[float], real: str = "double") -> str:
+    return items(number(value, real) for value in values)
 
 
 def function(signature: str, body: Sequence[str]) -> str:

@@ -6,7 +6,8 @@ mode. If there is none, the choice is by minimax regret:
 
     regret = max over p of κ(p) / max(limit(p), the least κ(p) of any candidate)
 
-The first candidate whose regret is within a factor of 4 of the least is taken.
+The first candidate whose regret is within a factor of 4 of the least is taken. For float32 the limit is 4, since slow
+states carry their rounding error, and the factor is 1.5.
 """
 
 import math
@@ -37,6 +38,7 @@ FROM_RESIDUES = (Form.DIAGONAL, Form.JORDAN, Form.MODAL)
 _HARMLESS = 2000  # times the unit roundoff is 2e-13
 _HARMFUL, _FAR_BETTER = 1e6, 100
 _AS_GOOD = 4  # within this factor of the best form, the faster one is taken
+_HARMLESS_IN_SINGLE, _AS_GOOD_IN_SINGLE = 4.0, 1.5
 _LARGEST_SEARCH = 48  # a larger state space is measured against no other form
 _LONG = 128  # the order of a filter in z
 
@@ -132,6 +134,9 @@ class FormChooser:
                 return Form.OBSERVABLE, single.controllable(self.source).dual()
         if not self._is_searched:
             return next(self._candidates())
+        if self.context.is_single:
+            limits = [(at, _HARMLESS_IN_SINGLE) for _, at in self._points]
+            return _first_good(self._candidates(), limits, (SHORT_RUN, LONG_RUN), _AS_GOOD_IN_SINGLE)
         limits = [(at, max(_HARMLESS / at.context.oversampling(at.poles), _AS_GOOD)) for _, at in self._points]
         return _first_good(self._candidates(), limits, (SHORT_RUN, LONG_RUN))
 
@@ -250,7 +255,10 @@ def _one_channel(source: UnreducedTF | StateSpace, form: Form) -> UnreducedTF:
 
 
 def _first_good(
-    candidates: Iterable[tuple[Form, StateSpace]], limits: Sequence[tuple[FormChooser, float]], runs: tuple[int, ...]
+    candidates: Iterable[tuple[Form, StateSpace]],
+    limits: Sequence[tuple[FormChooser, float]],
+    runs: tuple[int, ...],
+    as_good: float = _AS_GOOD,
 ) -> tuple[Form, StateSpace]:
     """Take the first candidate within `limits` at every point, or else the first of nearly the least regret."""
     measured = []
@@ -264,5 +272,5 @@ def _first_good(
     # What every form loses at one point must not hide a difference between them at another.
     least = [max(limit, min(losses[k] for _, losses in measured)) for k, (_, limit) in enumerate(limits)]
     regrets = [max(map(operator.truediv, losses, least)) for _, losses in measured]
-    good = _AS_GOOD * min(regrets)
+    good = as_good * min(regrets)
     return next(candidate for (candidate, _), regret in zip(measured, regrets, strict=True) if regret <= good)

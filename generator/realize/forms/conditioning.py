@@ -41,6 +41,7 @@ class FormContext:
     dt: fmpq | None
     starts_from_outputs: bool = False
     differentiated: bool = False
+    is_single: bool = False  # whether the form must serve in float32
 
     @staticmethod
     def of(model: Model) -> "FormContext":
@@ -48,7 +49,9 @@ class FormContext:
         values = model.parameters
         has_dt = "dt" in values.definitions and not values.lacks_values([values.parameter("dt")])
         dt = values.number("dt") if has_dt else None
-        return FormContext(values, model.discrete, dt, isinstance(model.initial, GivenOutputs))
+        return FormContext(
+            values, model.discrete, dt, isinstance(model.initial, GivenOutputs), is_single=model.is_single
+        )
 
     def rates(self, poles: Sequence[Root]) -> list[acb]:
         """Map the poles to the s-plane. A discrete model's unit of time is the sample."""

@@ -78,6 +78,7 @@ METHOD = Choices(
     },
 )
 TARGET = Choices("target", dict.fromkeys(TARGETS, "") | {"numba": "python"})
+PRECISION = Choices("precision", {"float64": "double", "float32": "single float"})
 BOOLEAN = Choices("truth value", {"true": "yes on", "false": "no off"})
 DOMAIN = Choices("variable", {"s": "continuous", "z": "discrete"})
 VARIABLE = Choices("variable", {**DOMAIN.synonyms, "z^-1": "z^(-1) z**-1 z⁻¹ z^−1 q^-1"})
@@ -136,6 +137,7 @@ SPEC = KeyTable(
         "tolerance": Key("expression", "The largest error that verify accepts, relative to the peak.", "tol"),
         "requirements": Key("requirements", "Comparisons of measures, which verify checks."),
         "targets": Key("targets", "The languages to generate.", "target"),
+        "precision": Key("precision", "The C target's type of number."),
         "version": Key("version", "The version of the spec format."),
     },
 )

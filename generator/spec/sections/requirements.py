@@ -16,6 +16,13 @@ from .fields import read_fields, read_pairs, read_scalar
 from .keys import REQUIREMENT
 
 _RELATIONS: dict[str, Relation] = {"<": "<", "<=": "<=", "≤": "<=", ">": ">", ">=": ">=", "≥": ">="}
+_UNITS = {
+    "%": "Leave it out: `overshoot` is in percent already.",
+    "dB": "Only `gain_db` is in decibels. A gain margin of 6 dB is `10^(6/20)`.",
+    **dict.fromkeys(("°", "deg"), "Leave it out: `phase_margin` is in degrees already."),
+    "Hz": "Frequencies are in rad/s, so 5 Hz is `2*pi*5`.",
+    "s": "Leave it out: times are in seconds already.",
+}
 
 
 def measuring(system: System, scope: NameResolver) -> NameResolver:
@@ -57,6 +64,9 @@ def _comparisons(text: TextNode, scope: NameResolver, over: tuple[ParameterRange
     if unknown := [sign for sign in signs if sign not in _RELATIONS]:
         remedy = "Use `<`, `<=`, `>` or `>=`. For equality, give a tolerance: `abs(a - b) <= 0.01`."
         raise error(text.place, f"a requirement cannot compare by {quote(unknown[0])}", remedy)
+    for before, unit in (pair for tokens in sides for pair in pairwise(tokens)):
+        if before.kind == "number" and unit.text in _UNITS and unit.text not in scope.parameters:
+            raise error(text.at(unit.start), "a bound takes no unit", _UNITS[unit.text])
     parsed = [(tokens, parse(text, scope, tokens)) for tokens in sides]
     for sign, ((first, left), (second, right)) in zip(signs, pairwise(parsed), strict=True):
         own = text.part(first[0].start, second[-1].end)

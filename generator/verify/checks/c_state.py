@@ -13,7 +13,8 @@ from ..target_under_test import Fault, TargetUnderTest, require_equal
 def check_macros(tested: TargetUnderTest[Native]) -> None:
     """Require the header's DT, FEEDTHROUGH and ORDER to be the model's."""
     macros, discrete_model = tested.module.macros, tested.discrete_model
-    require_equal("DT", macros["DT"], nearest_float(as_rational(tested.point.model.dt)))
+    dt = nearest_float(as_rational(tested.point.model.dt))
+    require_equal("DT", macros["DT"], float(np.float32(dt)) if tested.is_single else dt)
     require_equal("FEEDTHROUGH", macros["FEEDTHROUGH"], float(discrete_model.recurrence.feedthrough))
     if discrete_model.has_derivative:
         require_equal("ORDER", macros["ORDER"], float(len(discrete_model.recurrence.nominal.realization[0])))

@@ -21,7 +21,7 @@ from ...support.arrays import Floats
 from ..target_under_test import Fault, NumbaUnderTest, TargetUnderTest, require_close
 
 _TOLERANCE = 1e-9  # of each output's largest gain
-_ROUNDING = 1e-13  # of each entry, which a poor form magnifies
+_ROUNDING, _SINGLE_ROUNDING = 1e-13, 2e-7  # of each entry, which a poor form magnifies
 _FREQUENCIES = 5
 _LARGE = 50  # states: a larger model is tried at two frequencies
 
@@ -51,6 +51,10 @@ def check_derivative(tested: TargetUnderTest) -> None:
         _require_states(tested, A, B, C)
 
 
+def _rounding(tested: TargetUnderTest) -> float:
+    return _SINGLE_ROUNDING if tested.is_single else _ROUNDING
+
+
 def _probed(tested: TargetUnderTest, n: int) -> tuple[Floats, Floats, Floats, Floats]:
     """Find the matrices behind `derivative` and `continuous_output` from unit vectors."""
     module, size = tested.module, n + len(tested.discrete_model.inputs)
@@ -59,7 +63,7 @@ def _probed(tested: TargetUnderTest, n: int) -> tuple[Floats, Floats, Floats, Fl
         vectors = [*np.eye(size), np.random.default_rng(0).uniform(-3, 3, size)]
         *columns, mixed = (np.ravel(getattr(module, name)(v[:n], as_sample(v[n:]), *tested.c)) for v in vectors)
         matrix = np.column_stack(columns)
-        slack = 1e-12 * (np.abs(matrix) @ np.abs(vectors[-1]))
+        slack = 10 * _rounding(tested) * (np.abs(matrix) @ np.abs(vectors[-1]))
         require_close(name, mixed, matrix @ vectors[-1], "the sum of its responses to unit vectors", slack)
         found += [matrix[:, :n], matrix[:, n:]]
     return found[0], found[1], found[2], found[3]
@@ -85,7 +89,7 @@ def _require_transfer(name: str, tested: TargetUnderTest, A: Floats, B: Floats, 
             # To first order, this is how far the gain moves if each entry moves by its own size.
             states = _magnitudes(X)
             bounds.append((_magnitudes(W) @ (abs(A) @ states + abs(B)) + abs(C) @ states + abs(D)).sum(axis=1))
-    excess = np.array(errors) - _ROUNDING * np.array(bounds)
+    excess = np.array(errors) - _rounding(tested) * np.array(bounds)
     largest, peaks = np.max(gains, axis=0), tested.point.experiments.table.peak(np.zeros(1, int))[0]
     if (excess > _TOLERANCE * np.where(largest > _ROUNDING * peaks, largest, peaks)).any():
         raise Fault(name, "gives another transfer function than the spec's")
@@ -114,7 +118,9 @@ def _require_states(tested: TargetUnderTest, A: Floats, B: Floats, C: Floats) ->
     if isinstance(body, Matrices) and system.form == Form.AUTO and not system.minimal:
         for name, matrix, rows in (("A", A, body.A), ("B", B, body.B), ("C", C, body.C)):
             written = np.array([[_number(model, value) for value in row] for row in rows])
-            require_close(name, matrix, written, "the spec's", _TOLERANCE * np.abs(written).max())
+            require_close(
+                name, matrix, written, "the spec's", max(_TOLERANCE, _rounding(tested)) * np.abs(written).max()
+            )
     elif n and B.shape[1] == len(C) == 1 and system.form in (Form.CONTROLLABLE, Form.OBSERVABLE, Form.PHASE_VARIABLE):
         companion = A.T if system.form == Form.OBSERVABLE else A
         vector = B[:, 0] if system.form == Form.CONTROLLABLE else C[0]
@@ -132,7 +138,8 @@ def check_initial_state(tested: TargetUnderTest) -> None:
         given = np.array([_number(model, value) for value in initial.values])
         if given.any():
             found = tested.module.initial_state(**tested.keywords)[: len(given)]
-            require_close("initial_state", found, given, "the spec's `initial`", _TOLERANCE * np.abs(given).max())
+            slack = max(_TOLERANCE, _rounding(tested)) * np.abs(given).max()
+            require_close("initial_state", found, given, "the spec's `initial`", slack)
 
 
 def _number(model: Model, node: Expression) -> float:

@@ -60,10 +60,11 @@ def check_program(simulator: Simulator, tested: TargetUnderTest) -> None:
     if point.exact or not tested.discrete_model.is_approximate:
         return
     u = first_size(point.model) * steps(min(point.length, _SHORT), len(point.model.inputs))
-    expected, nudged = (response(tested.discrete_model.recurrence, u * factor) for factor in (1, 1 + 2.0**-46))
+    nudge, margin = (1 + 2.0**-24, 10) if tested.is_single else (1 + 2.0**-46, 1000)
+    expected, nudged = (response(tested.discrete_model.recurrence, u * factor) for factor in (1, nudge))
     with np.errstate(all="ignore"):
         slack = tested.tolerance * np.fmax(np.maximum.accumulate(np.abs(expected)), point.peaks(np.arange(len(u))))
-        count = int(np.logical_and.accumulate((np.abs(nudged - expected) <= slack / 1000).all(axis=1)).sum())
+        count = int(np.logical_and.accumulate((np.abs(nudged - expected) <= slack / margin).all(axis=1)).sum())
     found = simulator.run(u, simulator.initial_state(u[0]))
     require_close("step", found[:count], expected[:count], "the step program", slack[:count])
 
@@ -112,9 +113,9 @@ def _require_rest(name: str, simulator: Simulator, x: Floats, u: Floats, tested:
     assert recurrence.closure
     moving = np.setdiff1d(np.arange(recurrence.states), list(recurrence.closure.counters.values()))
     before, first = x[moving], simulator.run(u[None], x)
-    sizes = np.abs(before) + 1e-3 * np.abs([*before, *u]).max()
+    sizes = np.abs(before) + (0.3 if tested.is_single else 1e-3) * np.abs([*before, *u]).max()
     require_close(name, before, x[moving], "its own state one step later", tested.tolerance * sizes)
     # An unstable equilibrium is left in time, so only the first samples must show it.
     y = simulator.run(np.tile(u, (min(point.lag + _RESTING_SAMPLES, point.length), 1)), x)
-    slack = 1000 * tested.tolerance * (np.abs(first) + point.peaks(np.zeros(1, int)))
+    slack = (10 if tested.is_single else 1000) * tested.tolerance * (np.abs(first) + point.peaks(np.zeros(1, int)))
     require_close(name, y, np.broadcast_to(first, y.shape), "an output at rest", slack)

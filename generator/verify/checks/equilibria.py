@@ -11,7 +11,7 @@ from ..target_under_test import Fault, TargetUnderTest, rejection, require_close
 
 _RESTING_SAMPLES = 20
 _OTHER_LEVEL = -4.0
-_LEAST_SHARE = 1e-3  # of the largest state
+_LEAST_SHARE, _SINGLE_SHARE = 1e-3, 0.1  # of the largest state
 
 
 def equilibrium_experiments(simulator: Simulator, tested: TargetUnderTest) -> list[Experiment]:
@@ -54,7 +54,7 @@ def _require_rest(simulator: Simulator, tested: TargetUnderTest, u: Floats) -> N
     for chunk in np.array_split(np.tile(unbalanced, (length, 1)), min(length, _RESTING_SAMPLES)):
         simulator.run(chunk, moving)
         sizes = np.maximum(sizes, np.abs(states(moving)))
-    slack = tested.tolerance * np.maximum(sizes, _LEAST_SHARE * sizes.max())
+    slack = tested.tolerance * np.maximum(sizes, (_SINGLE_SHARE if tested.is_single else _LEAST_SHARE) * sizes.max())
     simulator.run(u[None], x)
     require_close("steady_state", resting, states(x), "its own state one step later", slack)
     scaled = states(simulator.steady_state(_OTHER_LEVEL * u)) / _OTHER_LEVEL

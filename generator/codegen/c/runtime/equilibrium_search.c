@@ -45,7 +45,7 @@ static int relax(double *z, double tau, double *gains, const double *c)
             sizes[i] = gains[i] * least;
         for (int j = 0; j < SEARCHED; j++) {
             const double value = z[j];
-            z[j] += 1e-7 * (fabs(value) + (least > 1e-200 ? least : 1));
+            z[j] += PROBE * (fabs(value) + (least > TINY ? least : 1));
             residual(z, moved, c);
             for (int i = 0; i < SEARCHED; i++) {
                 system[i][j] = (change[i] - moved[i]) / (z[j] - value);
@@ -58,12 +58,12 @@ static int relax(double *z, double tau, double *gains, const double *c)
         if (!solve_in_place(system))
             return 0;
         for (int i = 0; i < SEARCHED; i++) {
-            is_at_rest &= fabs(system[i][SEARCHED]) <= 1e-4 * (fabs(z[i]) + least);
-            is_at_rest &= fabs(change[i]) <= (iteration < 50 ? 1e-15 : 1e-11) * sizes[i];
+            is_at_rest &= fabs(system[i][SEARCHED]) <= STILL * (fabs(z[i]) + least);
+            is_at_rest &= fabs(change[i]) <= (iteration < 50 ? EARLY_REST : LATE_REST) * sizes[i];
         }
         if (is_at_rest) {
             for (int i = 0; i < SEARCHED; i++)
-                gains[i] = sizes[i] / fmax(least, 1e-200);
+                gains[i] = sizes[i] / fmax(least, TINY);
             return 1;
         }
         for (int i = 0; i < SEARCHED; i++)
@@ -82,7 +82,7 @@ static void settle(double *z, const double *c)
     z[GUESSED - 1] = 1;
     if (relax(z, 1, gains, c)) {
         z[GUESSED - 1] = 0;
-        if (relax(z, 1e10, gains, c))
+        if (relax(z, POLISHING, gains, c))
             return;
     }
     const int is_found = relax(start, 1, gains, c);

@@ -60,3 +60,13 @@ static int all_finite(const double *values, int count)
     }
     return 1;
 }
+
+/* Tell whether values are within the range of a float, or else stand for a bound that is infinite. */
+static int fit_float(const double *values, int count)
+{
+    for (int i = 0; i < count; i++) {
+        if (fabs(values[i]) > 3.4e38 && fabs(values[i]) < 1e270)
+            return 0;
+    }
+    return 1;
+}
