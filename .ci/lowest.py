@@ -15,7 +15,8 @@ ENVIRONMENT = ROOT / ".venv-lowest"
 
 def pins(project: dict[str, Any]) -> list[str]:
     """Pin each dependency, and each package of the users' extras, to its lower bound."""
-    extras = (extra for name, extra in project["optional-dependencies"].items() if name != "dev")
+    # The tests already run with the lowest ziglang or a later one, and it is large.
+    extras = (extra for name, extra in project["optional-dependencies"].items() if name not in ("dev", "cross"))
     requirements = [*project["dependencies"], *(requirement for extra in extras for requirement in extra)]
     if others := [text for text in requirements if not re.fullmatch(r"[\w.-]+>=[\d.]+", text)]:
         raise SystemExit(f"pyproject.toml: cannot tell the lowest version of {others[0]}. Write it as NAME>=VERSION.")

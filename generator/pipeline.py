@@ -20,7 +20,7 @@ from .errors import Problem, Problems, SingularError, SpecError, error
 from .model.evaluation import evaluate, with_values
 from .model.model import GivenOutputs, GivenState, Model
 from .realize.assembly import realize
-from .realize.initial_state import initial_state, named_state_space
+from .realize.initial_state import initial_state, named_state_space, open_value_warnings
 from .reference.reference_model import ReferenceModel, has_quick_reference, reference_model
 from .spec import Spec, read_spec
 from .support.activity import working_on
@@ -75,6 +75,7 @@ def discrete_model_of(spec: Spec, *, linearized: bool = False) -> tuple[Discrete
     warnings = (
         *model.warnings,
         *realization.warnings,
+        *open_value_warnings(nominal),
         *unstable,
         *(() if unstable and realization.cut else inaccurate),
         *rounding,

@@ -42,6 +42,7 @@ Decimal = Annotated[Literal["point", "comma"] | None, typer.Option(help="The fil
 TimeUnit = Annotated[str | None, typer.Option(metavar="UNIT", help="The unit of the file's times, such as ms.")]
 DateOrder = Annotated[Literal["dmy", "mdy"] | None, typer.Option(help="How to read the date 01/02/2024.")]
 MaxGap = Annotated[float | None, typer.Option(metavar="SECONDS", help="The longest step allowed between two rows.")]
+Interpolation = Annotated[Literal["linear", "hold"], typer.Option(help="What the input does between two rows.")]
 
 
 def run(
@@ -58,6 +59,7 @@ def run(
     date_order: DateOrder = None,
     max_gap: MaxGap = None,
     amplitude: Amplitude = 1.0,
+    interpolation: Interpolation = "linear",
 ) -> None:
     """Simulate a spec. The table has the columns t, the inputs and the outputs.
 
@@ -67,9 +69,10 @@ def run(
     from ..signals import ReadOptions, parse_columns, parse_source
 
     source = parse_source(signal)
-    options = ReadOptions(parse_columns(column or []), decimal, time_unit, date_order, max_gap)
+    options = ReadOptions(parse_columns(column or []), decimal, time_unit, date_order, max_gap, interpolation)
     if source and options != ReadOptions():
-        remedy = "Leave out --column, --decimal, --time-unit, --date-order and --max-gap, or give --input a file."
+        remedy = "Leave out --column, --decimal, --time-unit, --date-order, --max-gap and --interpolation."
+        remedy += " Or give --input a file."
         raise error(None, f"{signal} is a built-in signal, so there is no file to read", remedy)
     if drive and not source:
         raise error(None, "--drive applies to built-in signals, not to a file", "Use --column NAME=COLUMN.")

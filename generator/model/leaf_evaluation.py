@@ -15,10 +15,10 @@ from .entries import evaluate_entry
 from .expansion import from_terms
 from .leaf import InputPath, LeafSystem, SystemDeclaration
 from .network import Network
-from .operators import OperatorEvaluator, linear_combination, order_too_high, shift_by
+from .operators import Operator, OperatorEvaluator, linear_combination, order_too_high, shift_by
 from .parameter_values import ParameterValues
 from .quotients import Quotient
-from .signal_ids import CONSTANT
+from .signal_ids import CONSTANT, SignalId
 from .state_space import StateSpace
 from .transfer_functions import UnreducedTF
 
@@ -100,12 +100,13 @@ def _from_equations(
     uses_lines: bool,
     linearized: bool,
 ) -> LeafSystem | Network:
-    problems, rows = Problems(), []
+    problems, rows, late = Problems(), [], dict[InputPath, str]()
     for residual in body.residuals:
         with problems.collect():
-            terms = linear_combination(
-                OperatorEvaluator(parameters, discrete=system.domain == "z")(residual), residual.place
-            )
+            operator = OperatorEvaluator(parameters, discrete=system.domain == "z")(residual)
+            if system.domain != "z":
+                operator = _with_late_inputs(operator, system, late, residual.place, parameters)
+            terms = linear_combination(operator, residual.place)
             offset = terms.pop(CONSTANT, None)
             named = {signal.owner: value for signal, value in terms.items()}
             if offset and not linearized:  # It enters as u[k] would, unless all the unknowns are older.
@@ -113,12 +114,15 @@ def _from_equations(
                 named[CONSTANT.owner] = offset * shift_by(min(newest, 0) if system.domain == "z" else 0)
             rows.append(_polynomial_row(named))
     problems.raise_any()
-    inputs = system.inputs
+    inputs, paths = (*system.inputs, *late.values()), (*paths, *((j, paths[j][1] + delay) for j, delay in late))
+    # An input that is only read after a dead time has no path without one.
+    idle = {system.inputs[j] for j, _ in late} - {name for row in rows for name in row}
+    inputs, paths = zip(*(pair for pair in zip(inputs, paths, strict=True) if pair[0] not in idle), strict=True)
     if any(CONSTANT.owner in row for row in rows):
-        inputs, paths = (*inputs, CONSTANT.owner), (*paths, (len(inputs), ZERO))
+        inputs, paths = (*inputs, CONSTANT.owner), (*paths, (len(system.inputs), ZERO))
 
     if len(rows) == len(paths) == 1 and body.unknowns[0] in rows[0]:
-        tf = UnreducedTF.of(rows[0].get(system.inputs[0], Polynomial()) * -ONE, rows[0][body.unknowns[0]])
+        tf = UnreducedTF.of(rows[0].get(inputs[0], Polynomial()) * -ONE, rows[0][body.unknowns[0]])
         whole = delayed_terms(Quotient.of(tf), system, system.place, parameters, uses_lines)
         if not whole.forward:  # The equation's modes stay, although no input reaches them.
             return _leaf(system, paths, None, lambda: [[tf]])
@@ -154,6 +158,23 @@ def _from_equations(
     if system.domain == "z":  # a prime would misname a shifted sample
         natural = natural.with_states(natural.A, natural.B, natural.C)
     return _leaf(system, paths, natural, solved)
+
+
+def _with_late_inputs(
+    operator: Operator, system: System, late: dict[InputPath, str], place: Place, parameters: ParameterValues
+) -> Operator:
+    """Make each input that is read after a dead time a signal of its own, and note it in `late`."""
+    result: Operator = {}
+    for (signal, delay), value in operator.items():
+        if signal is None or is_zero(delay):
+            result[signal, delay] = value
+        elif signal.owner in system.inputs:
+            path = system.inputs.index(signal.owner), _causal(delay, place, parameters)
+            result[SignalId(late.setdefault(path, f"{signal} late {len(late)}")), ZERO] = value
+        else:
+            remedy = "Write a loop with dead time as a `tf` with exp(-L*s) in its denominator, or as a diagram."
+            raise error(place, f"only an input can be delayed in an equation, and {signal} is none", remedy)
+    return result
 
 
 def _primed(name: str, order: int) -> str:

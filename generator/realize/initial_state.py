@@ -8,9 +8,9 @@ from flint import fmpq
 
 from ..algebra import matrices as mx
 from ..algebra.matrices import Matrix
-from ..algebra.scalars import ZERO, Scalar, SymbolicFraction, evaluate, is_zero
+from ..algebra.scalars import ZERO, Scalar, SymbolicFraction, evaluate, is_zero, nearest_float
 from ..choices import Form
-from ..errors import Place, error
+from ..errors import Place, Problem, error
 from ..model.leaf import LeafSystem
 from ..model.model import GivenOutputs, GivenState, Model
 from ..model.network import Network
@@ -37,6 +37,23 @@ def initial_state(model: Model, realization: Realization) -> Matrix:
         smaller = _whole(exact_state_space(model), place)
         source, state = smaller, _map_state(state, source, smaller, place)
     return _map_state(state, source, _whole(realization.state_space, place), place)
+
+
+def open_value_warnings(model: Model) -> list[Problem]:
+    """Warn where initial outputs put another unknown of the equations away from zero. The model is in numbers."""
+    given, leaf = model.initial, model.structure
+    if not (isinstance(given, GivenOutputs) and isinstance(leaf, LeafSystem) and leaf.natural and leaf.natural.names):
+        return []
+    state = _from_outputs(given, leaf.natural, discrete=model.discrete)[:, 0]
+    values = zip(leaf.natural.names, state, strict=True)
+    moved = {name: value for name, value in values if name and name.rstrip("'") not in model.outputs and value != 0}
+    if not moved:
+        return []
+    listed = ", ".join(f"{name} = {nearest_float(value):g}" for name, value in moved.items())
+    cause = f"the outputs' higher derivatives start at zero, which puts {listed}"
+    name = next(iter(moved)).rstrip("'")
+    remedy = f"To start {name} at 0 or at another value, list it under `outputs` and give that."
+    return [Problem(given.place, cause, remedy)]
 
 
 def named_state_space(model: Model, realization: Realization | None = None) -> StateSpace:

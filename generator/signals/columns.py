@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from ..errors import Place, SpecError, error
-from .headings import fold, matching, seconds_per, split_unit, time_rank
+from .headings import fold, is_x_axis, matching, seconds_per, split_unit, time_rank
 
 Note = Callable[[str], None]
 
@@ -128,7 +128,8 @@ def _time_column(header: Header, taken: Sequence[int], inputs: int, note: Note) 
     candidates = [column for _, column in ranked] + [column for column in header.timestamps if column in free]
     first = header.filled[0]
     by_position = not any(header.names) and len(header.filled) == inputs + 1
-    if first in free and (by_position or seconds_per(header.unit(first))):
+    is_abscissa = first == 0 and len(header.filled) > inputs and is_x_axis(header.names[0])
+    if first in free and (by_position or is_abscissa or seconds_per(header.unit(first))):
         candidates.append(first)
     if not candidates:
         return None

@@ -3,6 +3,7 @@
 import io
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from itertools import chain
 from typing import BinaryIO, TextIO
 
@@ -13,6 +14,7 @@ import pyarrow.compute as pc
 from ..errors import Place, error
 from ..support.encoding import detect_encoding
 from .columns import Header, Note, select
+from .headings import is_x_axis
 from .layout import find_layout
 from .numbers import NumberParser
 from .options import ReadOptions
@@ -35,6 +37,11 @@ def read_csv(stream: BinaryIO, file: str, inputs: Sequence[str], options: ReadOp
         head = next(blocks, "")
         layout = find_layout(file, head, inputs, options)
         selection = select(layout.header, inputs, options.columns, note)
+        increment, done = None if options.columns.get("t") else layout.increment, 0
+        if increment and selection.time == 0 and layout.counts_rows and is_x_axis(layout.header.names[0]):
+            selection = replace(selection, time=None)
+        if increment and selection.time is None:
+            note(f"the rows are {increment:g} s apart, as the file states")
         numbers = NumberParser(options.decimal, layout.delimiter, layout.sample)
         clock = _Clock(layout.header, numbers, options, note)
         columns = [*selection.inputs, *([] if selection.time is None else [selection.time])]
@@ -42,6 +49,8 @@ def read_csv(stream: BinaryIO, file: str, inputs: Sequence[str], options: ReadOp
         for cells in read_cells(body, layout, columns):
             numbers.detect_mark(cells)
             times = None if selection.time is None else clock.read(cells[-1])
+            if increment and times is None:
+                times = Times(increment * np.arange(done, done := done + len(cells[0].lines), dtype=float), 0.0, 0)
             values = np.column_stack([numbers.parse(column) for column in cells[: len(inputs)]])
             yield Samples(values, times, cells[0].lines, stream.tell())
 

@@ -75,6 +75,11 @@ def time_rank(heading: str) -> int | None:
     return 1 if _names_time(name) else None
 
 
+def is_x_axis(heading: str) -> bool:
+    """Tell whether a heading is an instrument's name for the horizontal axis."""
+    return split_unit(heading)[0] == "X" or fold(split_unit(heading)[0]) == "xvalue"
+
+
 def _names_time(name: str) -> bool:
     return fold(name) in _TIME_NAMES or not {"time", "timestamp"}.isdisjoint(re.split(r"[\W_]+", name.casefold()))
 

@@ -10,6 +10,7 @@ from .columns import Header
 from .dialect import HeadRow, find_delimiter, head_rows
 from .headings import is_unit, matching, time_rank
 from .options import ReadOptions
+from .settings import without_time_base
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,12 +22,14 @@ class Layout:
     first_line: int  # of the data
     min_cells: int  # in a row of data; text at its end may be left off
     sample: Sequence[str]  # cells from the first rows of data
+    increment: float | None = None  # in seconds, where the file states it
+    counts_rows: bool = False  # whether a column `X` then numbers the rows, and has no times
 
 
 def find_layout(file: str, text: str, inputs: Sequence[str], options: ReadOptions) -> Layout:
     """Return the layout of a file that starts with `text`."""
     delimiter = find_delimiter(file, text, inputs, options)
-    rows = head_rows(file, text, delimiter)
+    rows, increment, counts_rows = without_time_base(head_rows(file, text, delimiter))
     filled = _filled_columns(file, rows)
     start = _data_start(rows, filled)
     heading = _find_heading(rows[:start], filled, [*inputs, *options.columns.values()])
@@ -50,7 +53,15 @@ def find_layout(file: str, text: str, inputs: Sequence[str], options: ReadOption
         filled=filled,
         timestamps=_timestamp_columns(rows[start], filled),
     )
-    return Layout(delimiter, header, data[0].line, filled[-1] + 1, [cell for row in data[:100] for cell in row.cells])
+    return Layout(
+        delimiter,
+        header,
+        data[0].line,
+        filled[-1] + 1,
+        [cell for row in data[:100] for cell in row.cells],
+        increment,
+        counts_rows,
+    )
 
 
 def _values(row: HeadRow) -> tuple[int, ...]:

@@ -19,6 +19,7 @@ class ReadOptions:
     time_unit: str | None = None
     date_order: Literal["dmy", "mdy"] | None = None
     max_gap: float | None = None  # seconds
+    interpolation: Literal["linear", "hold"] = "linear"
 
     def __post_init__(self) -> None:
         if self.time_unit is not None and seconds_per(self.time_unit) is None:

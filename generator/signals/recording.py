@@ -42,7 +42,9 @@ class Recording:
         if duration is not None and not 0 <= duration / self._dt < math.inf:
             raise error(None, f"a duration of {duration:g} s is out of range", "Give a positive time in seconds.")
         left = None if duration is None else sample_count(duration, self._dt)
-        resampler = Resampler(str(self._path), self._dt, self._options.max_gap, self._note)
+        resampler = Resampler(
+            str(self._path), self._dt, self._options.max_gap, self._note, holds=self._options.interpolation == "hold"
+        )
         end = None
         for samples in self._samples():
             self.bytes_done = samples.bytes_done

@@ -1,5 +1,6 @@
 """This module puts a file's samples on the model's grid."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -13,12 +14,14 @@ from .samples import Samples, Times
 
 _MAX_RATIO = 10**6  # samples made from one row
 _MAX_SECONDS = 1e20
+_ROUNDING = 1e-14
 
 
 class Resampler:
-    """This passes samples through while their times are the grid's, and interpolates linearly once they are not."""
+    """This passes samples through while their times are the grid's, and interpolates or holds once they are not."""
 
-    def __init__(self, file: str, dt: float, max_gap: float | None, note: Note) -> None:
+    def __init__(self, file: str, dt: float, max_gap: float | None, note: Note, *, holds: bool = False) -> None:
+        self._holds = holds
         self._file, self._dt, self._max_gap, self._note = file, dt, max_gap, note
         self._done = 0  # samples handed on
         self._interpolating = False
@@ -47,9 +50,12 @@ class Resampler:
         for start, stop in spans(self._done, sample_count(t[-1], self._dt)):
             grid = sample_times(start, stop, self._dt)
             self._done = stop
-            right = np.searchsorted(t, grid).clip(1, len(t) - 1)
-            weight = ((grid - t[right - 1]) / (t[right] - t[right - 1])).clip(0, 1)[:, np.newaxis]
-            before, after = u[right - 1], u[right]
+            # A row counts from the sample that it falls on, to rounding. So does the second row of a jump.
+            left = (np.searchsorted(t, grid + _ROUNDING * (self._dt + grid), side="right") - 1).clip(0)
+            right = left if self._holds else np.minimum(left + 1, len(t) - 1)
+            span = np.where(right > left, t[right] - t[left], np.inf)
+            weight = ((grid - t[left]) / span).clip(0, 1)[:, np.newaxis]
+            before, after = u[left], u[right]
             # Weights cannot overflow as a slope can, but they would put rounding noise on a constant.
             yield Chunk(grid, np.where(before == after, before, (1 - weight) * before + weight * after))
 
@@ -57,7 +63,7 @@ class Resampler:
         if (bad := np.maximum(np.abs(times.elapsed), abs(times.origin)) > _MAX_SECONDS).any():
             raise self._error(samples, times, int(bad.argmax()), "time is out of range", "Check the time column.")
         steps = np.diff(t)
-        if (bad := ~(steps > 0)).any():
+        if (bad := ~(steps >= 0) | ((steps == 0) & np.r_[False, steps[:-1] == 0][: len(steps)])).any():
             index = int(bad.argmax())
             fault = f"runs backwards by {-steps[index]:g} s" if steps[index] < 0 else "does not advance"
             remedy = "Sort the rows by time and remove repeats. To take the rows as dt apart, pass --column t=none."
@@ -68,7 +74,10 @@ class Resampler:
         steps = np.diff(t)
         # Rows that were on the grid count too, or a short last block would have nothing to be compared with.
         known = steps if self._interpolating else np.append(steps, np.full(min(self._done, len(steps) * 4), self._dt))
+        known = known[known > 0] if known.any() else np.full(1, self._dt)
         low, usual, high = np.quantile(known, [0.25, 0.5, 0.75], method="lower")
+        if self._max_gap is None and self._holds:
+            self._max_gap = math.inf
         if self._max_gap is None:
             # One missing row is a gap in an even recording. An uneven one gets room for its own spread.
             self._max_gap = float(max(1.75 * usual, high + 4 * (high - low)))
@@ -76,8 +85,9 @@ class Resampler:
             index = int(bad.argmax())
             fault = f"time has a gap of {steps[index]:g} s, where the usual step is {usual:g} s"
             remedy = "Fill in the missing rows, or pass --max-gap SECONDS to bridge gaps with a straight line."
+            remedy += " For a log of changes, pass --interpolation hold."
             raise self._error(samples, times, index - len(steps), fault, remedy)
-        if (bad := steps > _MAX_RATIO * self._dt).any():
+        if (bad := steps > _MAX_RATIO * self._dt).any() and not self._holds:
             index = int(bad.argmax())
             fault = f"a step of {steps[index]:g} s is over {_MAX_RATIO} times the model's dt of {self._dt:g} s"
             raise self._error(samples, times, index - len(steps), fault, "Check dt, or pass --time-unit.")
@@ -89,7 +99,8 @@ class Resampler:
         self._interpolating = True
         where = f", from row {samples.rows[0]} on" if self._done else ""
         source = "uneven steps of about " if abs(step / self._dt - 1) < 1e-3 else ""
-        self._note(f"resampled from {source}{step:g} s to dt = {self._dt:g} s by linear interpolation{where}")
+        method = "holding each row" if self._holds else "linear interpolation"
+        self._note(f"resampled from {source}{step:g} s to dt = {self._dt:g} s by {method}{where}")
         if step < self._dt / 1.5:
             self._note(f"no filter is applied, so anything above {0.5 / self._dt:g} Hz in the file is aliased")
 

@@ -25,6 +25,7 @@ from .sections.module_name import module_name
 from .sections.parameters import Declaration, in_dependency_order, parameter_pairs, read_parameter, read_tunable
 from .sections.ports import read_ports
 from .sections.requirements import measuring, read_requirements
+from .sections.suspicions import warn_of_gains, warn_of_time_labels
 from .sections.system import METHOD_OPTIONS, model_key, read_system
 from .sections.transfer import LABEL
 from .syntax import Expression
@@ -146,6 +147,8 @@ def _assemble(outline: Outline, file: Path | None, scope: NameResolver) -> Spec:
         requirements = read_requirements(fields["requirements"], system, scope)
     if system is None or report.found:
         raise AlreadyReported
+    warn_of_time_labels(outline.names.own, report)
+    warn_of_gains(system, fields, report)
     source, text, units = file.name if file else "", _text(outline), _units(fields, report)
     spec = Spec(name, source, system, text, parameters, tunable, description, units, initial, tolerance, targets)
     return replace(spec, requirements=requirements, precision=precision)
@@ -179,9 +182,9 @@ def _used_dts(outline: Outline) -> Iterator[Declaration]:
 
 def _text(outline: Outline) -> str:
     key = model_key(outline)
-    if key == "blocks":
+    if key == "blocks" or "blocks" in outline.fields:
         return "\n".join(
-            render_entry(name, outline.fields[name]) for name in ("blocks", "signals") if name in outline.fields
+            render_entry(name, outline.fields[name]) for name in ("blocks", "signals", "tf") if name in outline.fields
         )
     return render(outline.fields[key])
 

@@ -76,6 +76,7 @@ class Matrices:
     B: Rows
     C: Rows
     D: Rows
+    E: Rows = ()  # The reader hands on a model that has it as equations.
 
 
 @dataclass(frozen=True)

@@ -33,12 +33,17 @@ def read_numbers(node: Pairs) -> list[list[TextNode]]:
     if len(node.pairs) > 1 or not isinstance(name, TextNode):
         raise error(node.place, "`file` takes one path, and no other key beside it", "Write `{file: taps.npy}`.")
     path = Path(node.place.file).parent / name.value.strip()
-    readers = {".csv": _from_csv, ".npy": _from_npy, ".mtx": _from_matrix_market}
+    readers = {".csv": _from_csv, ".npy": from_npy, ".mtx": _from_matrix_market}
     if (reader := readers.get(path.suffix.lower())) is None:
         raise error(name.place, f"{quote(path.name)} is no kind of file for a list", "Give a .csv, .npy or .mtx file.")
     rows = reader(read_bytes(path, name.place), path, name.place)
     if not (rows and rows[0]):
         raise error(name.place, f"{path} holds no numbers", "Check that it was saved whole.")
+    return as_nodes(rows, name)
+
+
+def as_nodes(rows: list[list[str]], name: TextNode) -> list[list[TextNode]]:
+    """Place each number at the name of its file."""
     return [
         [TextNode(name.source, name.start, text, text, "", (name.start,) * (len(text) + 1)) for text in row]
         for row in rows
@@ -60,11 +65,12 @@ def _from_csv(data: bytes, path: Path, place: Place) -> list[list[str]]:
         if wrong := [cell for cell in rows[-1] if not _NUMBER.fullmatch(cell)]:
             remedy = "Give only numbers, with decimal points. Start a heading or a comment with #."
             raise error(place, f"line {number} of {path} has {quote(wrong[0])}, which is no number", remedy)
-        _check_size((len(rows), len(rows[-1])), path, place)
+        check_size((len(rows), len(rows[-1])), path, place)
     return rows
 
 
-def _from_npy(data: bytes, path: Path, place: Place) -> list[list[str]]:
+def from_npy(data: bytes, path: Path, place: Place) -> list[list[str]]:
+    """Read one array in numpy's format."""
     from numpy.lib import format as npy
 
     try:
@@ -73,12 +79,12 @@ def _from_npy(data: bytes, path: Path, place: Place) -> list[list[str]]:
         shape = header(stream)[0]
     except (ValueError, SyntaxError, EOFError, TokenError) as caught:
         raise _unreadable(path, place, caught, "numpy.save") from None
-    _check_size(shape, path, place)
+    check_size(shape, path, place)
     try:
         array = npy.read_array(io.BytesIO(data), allow_pickle=False)
     except (ValueError, EOFError, MemoryError) as caught:
         raise _unreadable(path, place, caught, "numpy.save") from None
-    return _texts(array, path, place)
+    return as_texts(array, path, place)
 
 
 def _from_matrix_market(data: bytes, path: Path, place: Place) -> list[list[str]]:
@@ -90,15 +96,15 @@ def _from_matrix_market(data: bytes, path: Path, place: Place) -> list[list[str]
         rows, columns, entries = mminfo(str(path))[:3]
     except (ValueError, OverflowError) as caught:
         raise _unreadable(path, place, caught, "scipy.io.mmwrite") from None
-    _check_size((max(rows * columns, entries),), path, place)
+    check_size((max(rows * columns, entries),), path, place)
     try:
         matrix = mmread(str(path))
     except (ValueError, OverflowError, IndexError) as caught:
         raise _unreadable(path, place, caught, "scipy.io.mmwrite") from None
-    return _texts(matrix.toarray() if hasattr(matrix, "toarray") else matrix, path, place)
+    return as_texts(matrix.toarray() if hasattr(matrix, "toarray") else matrix, path, place)
 
 
-def _texts(array: "NDArray[Any]", path: Path, place: Place) -> list[list[str]]:
+def as_texts(array: "NDArray[Any]", path: Path, place: Place) -> list[list[str]]:
     """Write each float as its shortest decimal, as for an array that is given from Python."""
     import numpy as np
 
@@ -112,7 +118,8 @@ def _texts(array: "NDArray[Any]", path: Path, place: Place) -> list[list[str]]:
     return [[f"({v.real!r}{v.imag:+}j)" if v.imag else repr(v.real) for v in row] for row in wide.tolist()]
 
 
-def _check_size(shape: tuple[int, ...], path: Path, place: Place) -> None:
+def check_size(shape: tuple[int, ...], path: Path, place: Place) -> None:
+    """Refuse an array that is too large, before it is read."""
     if max([math.prod(shape), *shape]) > limits.ITEMS:
         raise error(place, f"{path} is past the limit of {limits.ITEMS:,} numbers", "Make the model smaller.")
 

@@ -62,3 +62,15 @@ def _hint(place: Place) -> SpecError | None:
     if len(line) > _LINE_WIDTH:
         return None
     return next((error(place, cause, remedy) for pattern, cause, remedy in _HINTS if re.search(pattern, line)), None)
+
+
+def as_coefficients(text: str) -> str | None:
+    """Advise on a quotient of two lists, such as `[1 2]/[1 3 5]`, if the text has one."""
+    match = re.search(r"(\[[^\[\]\n]{1,200}\]) */ *(\[[^\[\]\n]{1,200}\])", text)
+    return f"Write `{{num: {match[1]}, den: {match[2]}}}`." if match else None
+
+
+def without_scilab_signs(text: str) -> str | None:
+    """Advise on Scilab's `%s`, `%z`, `%pi` and `%e`, if the text has one."""
+    plain = re.sub(r"%(?=(?:s|z|pi|e)\b)", "", text)
+    return f"Write `{plain.strip()[:100]}`." if plain != text else None

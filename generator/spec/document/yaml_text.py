@@ -10,7 +10,7 @@ from ...errors import error
 from ...support.suggest import did_you_mean, quote
 from .nodes import DocNode, Items, Pairs, SourceText, TextNode, is_empty, too_deep, too_long
 from .read_report import ReadReport, count_items, is_oversize
-from .yaml_errors import explain
+from .yaml_errors import as_coefficients, explain, without_scilab_signs
 
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _TAGS = {None, "!", *(f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool", "seq", "map"))}
@@ -42,7 +42,14 @@ def compose(source: SourceText, report: ReadReport) -> DocNode:
     try:
         return _Composer(source, text, report).document()
     except yaml.YAMLError as caught:
-        raise explain(caught, source) from None
+        failure = explain(caught, source)
+        place = failure.problems[0].place
+        line = "".join(source.text.split("\n")[place.line - 1 : place.line]) if place else ""
+        if advice := as_coefficients(line):
+            failure = error(place, "lists of coefficients cannot be divided", advice)
+        elif advice := without_scilab_signs(line):
+            failure = error(place, "Scilab's `%` is not read", advice)
+        raise failure from None
 
 
 class _Composer:

@@ -6,6 +6,7 @@ import unicodedata
 from ...errors import Place, SpecError, error
 from ...support.suggest import quote
 from ..document.nodes import TextNode
+from ..document.yaml_errors import without_scilab_signs
 from .tokens import Token
 
 _REMEDIES = {
@@ -58,6 +59,8 @@ class Cursor:
             return error(place, cause, "Write a number, a name or an expression here.")
         if token.kind == "," and (comma := self.decimal_comma()):
             return comma
+        if token.kind == "%" and (plain := without_scilab_signs(self.scalar.text)):
+            return error(place, "Scilab's `%` is not read", plain)
         if token.kind == "number":
             return self._missing_operator()
         name = "" if token.text.isascii() or len(token.text) > 1 else unicodedata.name(token.text, "").lower()

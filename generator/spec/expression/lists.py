@@ -9,14 +9,18 @@ from ... import limits
 from ...errors import error
 from ...support.suggest import quote
 from ..document.data_files import names_a_file, read_numbers
-from ..document.nodes import DocNode, Items, Pairs, TextNode, render, too_long
+from ..document.nodes import DocNode, Items, Pairs, TextNode, render, too_deep, too_long
 from ..syntax import Expression
+from .control_functions import convolution
 from .cursor import with_points
 from .name_resolver import NameResolver
 from .parser import is_number, parse
+from .pasted import numpy_roots, pasted_rows, without_array
 from .tokens import NUMBER, Token, ambiguous, element_starts, tokenize
+from .walk import walk
 
 _BRACKETED = re.compile(r"\s*\[([^\[\]]*)\]\s*")
+_CONVOLUTION = re.compile(r"\s*conv\((.*)\)\s*", re.DOTALL)
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,7 +41,11 @@ class CellGrid:
 
 def read_vector(node: DocNode, scope: NameResolver, most: int = limits.ORDER) -> tuple[Expression, ...]:
     """Parse a row, a column or a single value. Among zeros and poles, `a ± b` is two elements."""
-    rows = read_grid(node, most, lines_are_rows=False).rows
+    node = without_array(node)
+    if isinstance(node, TextNode) and (call := _CONVOLUTION.fullmatch(node.text)) and not scope.defines("conv"):
+        return _convolved(node.part(*call.span(1)), scope, most)
+    roots = numpy_roots(node) if scope.imaginary else None
+    rows = [list(map(Cell, roots))] if roots else read_grid(node, most, lines_are_rows=False).rows
     if len(rows) > 1 and len(rows[0]) > 1:
         raise error(node.place, f"a {len(rows)}×{len(rows[0])} matrix stands where a list belongs", "Give one row.")
     cells = [cell for row in rows for cell in row]
@@ -48,12 +56,32 @@ def read_vector(node: DocNode, scope: NameResolver, most: int = limits.ORDER) ->
     return tuple(parse(cell.node, scope, cell.tokens) for cell in cells)
 
 
+def _convolved(arguments: TextNode, scope: NameResolver, most: int) -> tuple[Expression, ...]:
+    depth, cuts = 0, [-1]
+    for index, char in enumerate(arguments.text):
+        depth += (char in "([") - (char in ")]")
+        cuts += [index] * (char == "," and not depth)
+        if depth > limits.NESTING:
+            raise too_deep(arguments.place)
+    factors = [
+        read_vector(arguments.part(a + 1, b, style=""), scope, most) for a, b in pairwise([*cuts, len(arguments.text)])
+    ]
+    if len(factors) != 2 or not all(factors):
+        raise error(arguments.place, "`conv` takes two lists", "Write `conv([1 2], [1 3])`.")
+    if sum(map(len, factors)) - 1 > most:
+        raise too_long(arguments.place, most)
+    scope.report.grow(sum(len(a) * sum(1 for _ in walk(*b)) for a, b in (factors, factors[::-1])), arguments)
+    return convolution(arguments.place, *factors)
+
+
 def read_grid(node: DocNode, most: int = limits.ORDER, *, lines_are_rows: bool = True) -> CellGrid:
     """Split a matrix into cells, with at most `most` in a row or a column."""
-    _reject_long_line(node, most)
+    _reject_long_line(node := without_array(node), most)
     if isinstance(node, Pairs) and names_a_file(node):
         rows = [[Cell(number) for number in row] for row in read_numbers(node)]
         flat = len(rows) == 1
+    elif pasted := pasted_rows(node):
+        rows, flat = [[Cell(node, tokens) for tokens in row] for row in pasted], False
     elif isinstance(node, Items) and any(isinstance(item, Items) for item in node.items):
         rows = [row for item in node.items for row in _rows(item, lines_are_rows=False)]
         flat = False

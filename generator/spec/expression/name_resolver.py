@@ -9,8 +9,10 @@ from unicodedata import normalize
 
 from ...errors import Place
 from ...support.suggest import closest, did_you_mean, listing, quote, suggest
+from ..document.nodes import Items
 from ..document.read_report import ReadReport
 from ..syntax import FUNCTIONS, MEASURES, UNBOUNDED, Constant, Expression, Name, Number, Signal, Variable
+from .walk import walk
 
 FUNCTION_NAMES = {name: name for name in FUNCTIONS} | {"ln": "log"}
 RESERVED = frozenset({"s", "z", "dt", "pi", "π", *FUNCTION_NAMES})
@@ -43,12 +45,13 @@ class NameResolver:
     bound: bool = False
     signals: Collection[str] = ()
     blocks: Collection[str] = ()
+    named: Mapping[str, Expression] = field(default_factory=dict)  # the transfer functions that `tf` may use
     measured: MeasuredSignals | None = None  # where measures may stand
     notations: dict[str, Place] = field(default_factory=dict)  # The first `s`, `z`, prime, `[k]` and so on.
 
     def defines(self, name: str) -> bool:
         """Tell whether a name is a parameter or a signal here."""
-        return name in self.parameters or name in self.signals
+        return name in self.parameters or name in self.signals or name in self.named
 
     def spelling(self, name: str) -> str:
         """Return the name that is meant: a word processor's `𝑠` is `s`, and the micro sign is `μ`."""
@@ -62,6 +65,9 @@ class NameResolver:
         """Return the node that a name stands for, and report a name that cannot stand here."""
         if name in self.signals:
             return Signal(place, name)
+        if name in self.named and self.variables:
+            self.repeat(self.named[name], place)
+            return self.named[name]
         if name in self.parameters or name == "dt":
             key = self.parameters.get(name, name)
             self.report.mentioned.add(key)
@@ -81,6 +87,10 @@ class NameResolver:
         else:
             self.unknown(name, place)
         return Name(place, name)
+
+    def repeat(self, expression: Expression, place: Place) -> None:
+        """Count an expression once more towards the limit on a spec's size."""
+        self.report.grow(sum(1 for _ in walk(expression)), Items(place, ()))
 
     def unknown(self, name: str, place: Place) -> None:
         """Report a name that nothing defines."""
@@ -128,7 +138,7 @@ class NameResolver:
         if guesses := [guess for guess in (self._split(name), near) if guess]:
             return suggest(guesses, define)
         if len(name) > 1 and _UNIT.fullmatch(name):
-            return f"Numbers carry no units or prefixes: write `10e-3` for 10 ms.\n{define}"
+            return f"A unit stands only in a whole value, such as `T: 10 ms`. Elsewhere write `10e-3`.\n{define}"
         return define
 
     def _split(self, name: str) -> str | None:

@@ -15,6 +15,7 @@ from ... import limits
 from ...errors import SpecError, error
 from ...support.suggest import count, did_you_mean, listing, quote
 from ..document.nodes import DocNode, TextNode, Tree, kind_of
+from ..document.yaml_errors import as_coefficients
 from ..syntax import (
     MEASURES,
     NONLINEAR_FUNCTIONS,
@@ -30,13 +31,16 @@ from ..syntax import (
     Product,
     Signal,
     Sum,
+    Variable,
 )
+from .control_functions import USAGE, control_function
 from .cursor import Cursor
 from .measure_calls import measure_call
-from .name_resolver import FUNCTION_NAMES, MeasuredSignals, NameResolver
+from .name_resolver import FUNCTION_NAMES, RESERVED, MeasuredSignals, NameResolver
 from .signal_notation import read_signal
 from .tokens import NUMBER, Token, ambiguous, element_starts, read_number, tokenize
 from .trees import resolve_expression
+from .units import read_quantity
 
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _SYNONYMS = {"sat": "clip"}
@@ -52,6 +56,9 @@ def parse(node: DocNode, scope: NameResolver, tokens: list[Token] | None = None)
                 return resolve_expression(node, scope)
             if tokens is None and (match := _SIGNED_NUMBER.fullmatch(node.text)):
                 return _plain_number(node, match)
+            is_whole = tokens is None and not (scope.variables or scope.equation or scope.signals or scope.imaginary)
+            if is_whole and (quantity := read_quantity(node, scope)):
+                return quantity
             return _Parser(node, tokenize(node) if tokens is None else tokens, scope).whole()
         except SpecError as caught:
             scope.report.note(caught)
@@ -86,12 +93,14 @@ class _Parser(Cursor):
         return expression
 
     def _sum(self) -> Expression:
-        first = self.next
+        first, index = self.next, self.index
         terms: list[Expression] = []
         while not terms or self.next.kind in ("+", "-"):
             sign = self.take() if self.next.kind in ("+", "-") else None
             term = self._product()
             terms.append(Negation(self.place(sign), term) if sign and sign.kind == "-" else term)
+        if self.scope.variables:
+            self._warn_of_lost_superscript(index, terms)
         return terms[0] if len(terms) == 1 else Sum(self.place(first), tuple(terms))
 
     def _product(self) -> Expression:
@@ -102,7 +111,8 @@ class _Parser(Cursor):
                 self.take()
                 start = self.next
                 divisors.append(self._factor())
-                self._reject_implicit(first, start, "{0}({1}*{2})", "({0}{1})*{2}")
+                if not self._is_before_signal():  # In `1/4 y`, only one reading is linear.
+                    self._reject_implicit(first, start, "{0}({1}*{2})", "({0}{1})*{2}")
             else:
                 if self.next.kind == "*":
                     self.take()
@@ -110,6 +120,22 @@ class _Parser(Cursor):
         if len(factors) == 1 and not divisors:
             return factors[0]
         return Product(self.place(first), tuple(factors), tuple(divisors))
+
+    def _is_before_signal(self) -> bool:
+        name, scope = self.scope.spelling(self.next.text), self.scope
+        is_signal = self.next.kind == "name" and name not in scope.parameters and name not in (*RESERVED, "e")
+        return scope.equation and (is_signal or self.next.kind == "derivative")
+
+    def _warn_of_lost_superscript(self, first: int, terms: list[Expression]) -> None:
+        """Warn of `1 + 0.6z-1`, which has more constant terms than anyone would write."""
+        numbers = sum(isinstance(term.operand if isinstance(term, Negation) else term, Number) for term in terms)
+        tokens = self.tokens[first : self.index] if numbers > 1 else []
+        for z, sign, power in zip(tokens, tokens[1:], tokens[2:], strict=False):
+            if (z.text, sign.kind) == ("z", "-") and power.text.isdecimal() and not (sign.gap or power.gap):
+                cause = f"`z-{power.text}` is read as z minus {power.text}"
+                remedy = f"Write `z^-{power.text}` for a delay, or `z - {power.text}` for the difference."
+                self.scope.report.warn(self.place(z), cause, remedy)
+                return
 
     def _reject_implicit(self, first: Token, operand: Token, *readings: str) -> None:
         """Reject a factor that follows `operand` with no sign, since it may belong to the operand or not."""
@@ -191,6 +217,7 @@ class _Parser(Cursor):
             raise self.unexpected()
         if opening.kind == "[" and element_starts(self.tokens[start : self.index]):
             remedy = "Use `( )` to group terms, or `{num: [...], den: [...]}` for coefficients."
+            remedy = as_coefficients(self.scalar.text) or remedy
             raise error(self.place(opening), "these brackets are ambiguous: a list, or one value", remedy)
         self.take()
         return inside
@@ -210,15 +237,31 @@ class _Parser(Cursor):
         function = _SYNONYMS.get(name, name)
         if called and not self.scope.defines(name) and function in NONLINEAR_FUNCTIONS and self._has_arguments():
             return self._nonlinear(token, function)
+        if called and name in USAGE and self.scope.variables and not self.scope.defines(name) and self._has_arguments():
+            return self._control_function(token, name)
         if called and not self.scope.defines(name):
             self._reject_unknown_call(name, token)
         named = self.scope.resolve(name, place)
         if self.scope.equation and isinstance(named, Signal):
-            return read_signal(self, token, self.scope)
+            return self._signal(token)
         if self.scope.equation and (self.next.kind == "primes" or (self.peek(1).text == "t" and called)):
             remedy = "Give the signal a name that is neither reserved nor a parameter's."
             raise error(place, f"{quote(name)} is written as a signal, but is not one", remedy)
         return named
+
+    def _control_function(self, token: Token, name: str) -> Expression:
+        """Parse a call's arguments. Here `1,2` is two of them, as in MATLAB."""
+        arguments: list[Expression] = []
+        while not arguments or self.next.kind == ",":
+            self.take()
+            arguments.append(self._sum())
+        if self.next.kind != ")":
+            raise self.unexpected()
+        self.take()
+        if name != "feedback":
+            self.scope.notations.setdefault("s", self.place(token))
+        self.scope.repeat(expanded := control_function(self.place(token), name, arguments), self.place(token))
+        return expanded
 
     def _measure(self, token: Token, name: str, known: MeasuredSignals) -> Expression:
         outer, arguments, errors = self.scope, [], len(self.scope.report.found)
@@ -231,6 +274,22 @@ class _Parser(Cursor):
         if len(outer.report.found) > errors:  # An unknown signal must not be reported again, as a wrong argument.
             return Number(self.place(token), Fraction(0))
         return measure_call(self.place(token), name, arguments, known)
+
+    def _signal(self, token: Token) -> Expression:
+        """Parse a signal of an equation. `u(t - L)` is the signal times exp(-L*s)."""
+        if [self.peek(k).text for k in range(2)] != ["(", "t"] or self.peek(2).kind != "-" or self.scope.defines("t"):
+            return read_signal(self, token, self.scope)
+        place, outer = self.place(token), self.scope
+        self.take(2)
+        self.scope = replace(outer, equation=False, signals=(), role="a dead time")
+        shift, self.scope = self._sum(), outer
+        if self.next.kind != ")":
+            raise self.unexpected()
+        self.take()
+        for notation in ("(t)", f"{token.text}()"):
+            outer.notations.setdefault(notation, place)
+        delay = Function(place, "exp", Product(place, (shift, Variable(place, "s"))))
+        return Product(place, (delay, Signal(place, outer.spelling(token.text))))
 
     def _has_arguments(self) -> bool:
         """Tell a call from a signal `max(t)` or a product `min(s + 1)`, which only stand outside a diagram."""
@@ -307,6 +366,11 @@ class _Parser(Cursor):
             known = [*self.scope.blocks, *self.scope.parameters, *FUNCTION_NAMES, *NONLINEAR_FUNCTIONS]
             remedy = did_you_mean(name, known, "To use a new block, define it under `blocks`.")
             raise error(place, f"undefined block {quote(name)}", remedy)
+        if self._has_arguments() and not self.scope.signals:
+            known = [*USAGE, "conv", *OF_CONSTANTS]
+            remedy = "`conv` stands for a whole list, and `feedback`, `pade` and `pid` in a `tf`."
+            remedy = remedy if name in known else did_you_mean(name, known, f"These take several: {listing(known)}.")
+            raise error(place, f"`{name}` is no function of several arguments here", remedy)
         if self.scope.symbols and self.peek(1).text in ("s", "z") and self.peek(2).kind == ")":
             remedy = f"Write the function out, or {quote(f'{name}*{self.peek(1).text}')} for a product."
             raise error(place, f"{quote(f'{name}({self.peek(1).text})')} is an undefined function", remedy)

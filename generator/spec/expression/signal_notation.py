@@ -85,8 +85,8 @@ def _argument(cursor: Cursor, token: Token, scope: NameResolver) -> tuple[str, i
     place, text = cursor.place(token), cursor.text_from(token)
     if opening.kind == "(" and index.text == "t":
         if shift or not closed:
-            remedy = "Give dead time as `delay`, or as `exp(-L*s)` in a `tf`. Write a past sample as `y[k-1]`."
-            raise error(place, "an equation cannot shift a signal in time", remedy)
+            remedy = "Write a delayed input as `u(t - L)`, with no primes, and a past sample as `y[k-1]`."
+            raise error(place, "an equation cannot shift this signal in time", remedy)
         return "", 0
     if index.text not in INDICES or not closed:
         remedy = (

@@ -29,7 +29,7 @@ _PRIMES = dict.fromkeys("'’‘′´ʹʼ", 1) | dict.fromkeys('"”″', 2) | {
 _SPELLINGS = {"-": "−–‐‑‒﹣－", "*": "·×⋅∙•∗", "/": "÷⁄∕", "^": "ˆ"}
 _SIGNS = {sign: plain for plain, signs in _SPELLINGS.items() for sign in signs} | {"**": "^"}
 
-NUMBER = r"(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+−–]?[0-9]++)?"
+NUMBER = r"(?:[0-9]++(?:_[0-9]++)*+\.?[0-9]*+|\.[0-9]++)(?:[eE][-+−–]?[0-9]++)?"
 _NAME = rf"[^\W\d{_RAISED}ʹʼˆ](?:[^\W{_RAISED}ʹʼˆ]++|[\u0300-\u036f])*+"
 _TOKEN = rf"""
     (?P<blank>\s+|\#.*|\.\.\.[ ]*\n) | (?P<number>{NUMBER}) | (?P<name>{_NAME}) | (?P<raised>[{_RAISED}]{{1,20}})
@@ -39,6 +39,7 @@ _TOKEN = rf"""
 _ORDER = r"(?:(?:\^|\*\*)?[0-9]{1,3}|[⁰¹²³⁴-⁹]{1,3})"
 _LEIBNIZ = re.compile(rf"d({_ORDER})? ?({_NAME})(?:\(t\))? ?/ ?dt({_ORDER})?(?!\w)")
 _TOKENS = re.compile(_TOKEN, re.VERBOSE)
+_MODULES, _ATTRIBUTE = ("np", "numpy", "math"), re.compile(r"\.[a-z]")  # as in np.pi
 _IS_NAME = re.compile(_NAME)
 
 
@@ -53,6 +54,9 @@ def tokenize(scalar: TextNode, *, derivatives: bool = False) -> list[Token]:
     text, position, gap = scalar.text, 0, ""
     while match := _TOKENS.match(text, position):
         kind = match.lastgroup or ""
+        if kind == "name" and match[0] in _MODULES and _ATTRIBUTE.match(text, match.end()):
+            position = match.end() + 1
+            continue
         if kind == "name" and derivatives and (leibniz := _LEIBNIZ.match(text, position)):
             match, kind = leibniz, "derivative"
         word, start, position = match[0], position, match.end()
@@ -98,7 +102,7 @@ def read_derivative(text: str, place: Place) -> tuple[str, int]:
 
 def read_number(text: str, place: Place) -> Fraction:
     """Return the exact value of the text of a `number` token."""
-    mantissa, _, exponent = text.lower().partition("e")
+    mantissa, _, exponent = text.lower().replace("_", "").partition("e")
     whole, _, decimals = mantissa.partition(".")
     if len(whole) + len(decimals) > limits.WRITTEN_DIGITS:
         raise error(place, f"the number is past the limit of {limits.WRITTEN_DIGITS} digits", "Round it.")

@@ -14,7 +14,8 @@ from ..document.read_report import AlreadyReported, ReadReport
 from ..document.spec_files import load
 from ..document.yaml_text import compose
 from ..expression.name_resolver import RESERVED
-from .fields import Fields, read_fields, read_name, read_pairs, read_text
+from ..expression.units import RATES, TIMES, split_quantity
+from .fields import Fields, read_fields, read_name, read_pairs, read_scalar, read_text
 from .keys import BLOCK, MODEL_KEYS, SPEC, VERSION, fold
 from .parameters import Declaration, Namespace, parameter_pairs
 from .ports import read_ports
@@ -45,7 +46,24 @@ def spec_fields(root: DocNode, report: ReadReport) -> Fields:
         if fold(key.value) == "version" and not (isinstance(value, TextNode) and _is_our_version(value)):
             remedy = f"This ltigen reads version {VERSION} of the spec format. Upgrade it, or remove the key."
             raise error(value.place, "unknown spec version", remedy)
-    return read_fields(root, SPEC, report)
+    return _with_dt(read_fields(root, SPEC, report))
+
+
+def _with_dt(fields: Fields) -> Fields:
+    """Put `dt` in the place of a `rate`."""
+    if isinstance(dt := fields.get("dt"), TextNode) and (split_quantity(dt.text) or ("", ""))[1] in RATES:
+        raise error(dt.place, "`dt` is a time, and this is a rate", f"Write {quote(f'rate: {dt.text}')}.")
+    if "rate" not in fields:
+        return fields
+    rate = read_scalar(fields["rate"], "`rate`")
+    if dt is not None:
+        raise error(rate.place, "there are both `dt` and `rate`", "Keep one of the two.")
+    number, unit = split_quantity(rate.text) or ("", "")
+    if unit in TIMES:
+        raise error(rate.place, "`rate` is in Hz, and this is a time", f"Write {quote(f'dt: {rate.text}')}.")
+    text = f"1/({number}*{RATES[unit]})" if unit in RATES else f"1/({rate.text})"
+    node = TextNode(rate.source, rate.start, text, text, "", (rate.start,) * (len(text) + 1))
+    return {key: value for key, value in fields.items() if key != "rate"} | {"dt": node}
 
 
 def _is_our_version(value: TextNode) -> bool:
@@ -91,7 +109,7 @@ class Outliner:
     def _block(self, node: DocNode, outer: Namespace, files: tuple[Path, ...], depth: int) -> Outline:
         if isinstance(node, TextNode) and node.value.lower().endswith((".yaml", ".yml")):
             raise error(node.place, "a block cannot be a bare file name", f"Write {quote(f'{{use: {node.value}}}')}.")
-        fields = read_fields(node, BLOCK, self.report) if _has_block_keys(node) else {"tf": node}
+        fields = _with_dt(read_fields(node, BLOCK, self.report)) if _has_block_keys(node) else {"tf": node}
         if "use" not in fields:
             block = self._outline(node.place, fields, Namespace(outer.declared.new_child()), files, depth)
             self._set_own_dt(block, fields, outer)

@@ -102,6 +102,7 @@ _SYSTEM = {
     "minimal": Key("boolean", "Whether to remove the modes that cancel exactly.", "minreal"),
 }
 _DT_SYNONYMS = "Ts sample_time sampling_time sample_period time_step"
+_RATE = Key("expression", "The sample rate in Hz, in place of dt.", "fs sample_rate")
 _LIMITS = Key("vector", "The lowest and the highest output. It does not wind up.", "limit saturation")
 BLOCK = KeyTable(
     "a block",
@@ -110,6 +111,7 @@ BLOCK = KeyTable(
         "use": Key("text", "Another spec's file, relative to this one.", "include"),
         "pid": Key("pid", "A PID controller, called with (r, y) or with the error."),
         "limits": _LIMITS,
+        "rate": _RATE,
         "dt": Key("parameter", "The block's own sample time, a whole multiple of the diagram's.", _DT_SYNONYMS),
     },
 )
@@ -132,6 +134,7 @@ SPEC = KeyTable(
         **_SYSTEM,
         "name": Key("text", "The module's name; by default the file's."),
         "dt": Key("parameter", "The sample time in seconds.", _DT_SYNONYMS),
+        "rate": _RATE,
         "tunable": Key("names", "The parameters, and dt, that can be set at run time.", "tunables"),
         "initial": Key("initial", "The initial condition.", "initial_condition initial_conditions ic"),
         "tolerance": Key("expression", "The largest error that verify accepts, relative to the peak.", "tol"),
@@ -182,8 +185,19 @@ MATRICES = KeyTable(
         "B": Key("matrix", "The input matrix.", required=True),
         "C": Key("matrix", "The output matrix.", required=True),
         "D": Key("matrix", "The feedthrough matrix; zero if left out."),
+        "E": Key("matrix", "The matrix before x', for a descriptor model."),
         "variable": Key("domain", "s or z.", "var domain"),
     },
+)
+MODEL_FILE = KeyTable(
+    "`ss`",
+    {
+        "file": Key("text", "A .mat or .npz file with A, B, C and perhaps D and E.", required=True),
+        "variable": Key("domain", "s or z.", "var domain"),
+    },
+)
+SECTIONS = KeyTable(
+    "`{sos}`", {"sos": Key("matrix", "Second-order sections in z^-1, as scipy has them.", required=True)}
 )
 PORT = KeyTable(
     "an input or output",

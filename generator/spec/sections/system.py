@@ -21,7 +21,7 @@ from .fields import Fields, read_choice, read_fields
 from .keys import BOOLEAN, FORM, METHOD, MODEL_KEYS, PID
 from .parameters import Declaration, Namespace
 from .ports import Ports, labels, read_ports, reject_shared
-from .state_matrices import read_matrices
+from .state_matrices import descriptor_equations, read_matrices
 from .transfer import read_transfer
 
 METHOD_OPTIONS = {"prewarp": MethodName.TUSTIN, "alpha": MethodName.GBT}
@@ -78,6 +78,8 @@ def model_key(outline: Outline) -> str:
     given = [key for key in fields if key in MODEL_KEYS]
     if "signals" in fields and not given:  # A diagram of static terms needs no blocks.
         return "blocks"
+    if sorted(given) == ["blocks", "tf"] and "signals" not in fields:
+        return "tf"
     if ("blocks" in fields) != ("signals" in fields):
         has, lacks = ("blocks", "signals") if "blocks" in fields else ("signals", "blocks")
         raise error(fields[has].place, f"`{has}` needs `{lacks}` beside it", f"Add `{lacks}`.")
@@ -117,10 +119,15 @@ def _model(outline: Outline, scope: NameResolver) -> System:
     if key == "ode":
         equations, domain, roles = read_equations(node, scope, inputs, outputs)
         return System(node.place, equations, domain, roles.inputs, roles.outputs, minimal=False)
-    body, domain = read_transfer(node, scope) if key == "tf" else read_matrices(node, scope)
+    body, domain = (
+        read_transfer(node, scope, outline.fields.get("blocks")) if key == "tf" else read_matrices(node, scope)
+    )
     rows = body.D if isinstance(body, Matrices) else body.rows
     input_names, output_names = labels(inputs, "u", len(rows[0])), labels(outputs, "y", len(rows))
     reject_shared(input_names, output_names, inputs | outputs)
+    if isinstance(body, Matrices) and body.E:
+        equations = descriptor_equations(node.place, body, input_names, output_names)
+        return System(node.place, equations, domain, input_names, output_names, minimal=False)
     return System(node.place, body, domain, input_names, output_names, minimal=key == "tf")
 
 

@@ -7,13 +7,14 @@ from fractions import Fraction
 from ... import limits
 from ...errors import error
 from ..document.nodes import DocNode, Items, Pairs, TextNode, Tree
+from ..expression.control_functions import ratio
 from ..expression.lists import Cell, read_grid, read_vector
 from ..expression.name_resolver import NameResolver
 from ..expression.parser import parse
-from ..syntax import Expression, Number
+from ..syntax import Expression, Number, Product
 from ..types import Coefficients, Domain, Entry, TransferEntries, ZerosPolesGain
-from .fields import read_choice, read_fields
-from .keys import COEFFICIENTS, DOMAIN, ROOTS, VARIABLE, fold
+from .fields import read_choice, read_fields, read_pairs
+from .keys import COEFFICIENTS, DOMAIN, ROOTS, SECTIONS, VARIABLE, fold
 from .row_text import as_rows
 
 _OF = r"\( *([sz𝑠𝑧])(?:\^-1|⁻¹)? *\)"
@@ -21,9 +22,23 @@ LABEL = re.compile(rf"\s*(\w++)(?: *{_OF}(?: */ *\w+ *{_OF})?)?\s*:?=")
 _MATRIX_TEXT = re.compile(r"""\s*\[[^\[\]:'"]*\]\s*""")
 
 
-def read_transfer(node: DocNode, scope: NameResolver) -> tuple[TransferEntries, Domain | None]:
-    """Parse a transfer function or a matrix of them, and infer the domain."""
-    scope = replace(scope, role="a transfer function", variables=True, notations={})
+def read_transfer(
+    node: DocNode, scope: NameResolver, blocks: DocNode | None = None
+) -> tuple[TransferEntries, Domain | None]:
+    """Parse a transfer function or a matrix of them, and infer the domain. It may use the names of `blocks`."""
+    scope = replace(
+        scope, role="a transfer function", variables=True, notations={}, named=(named := dict[str, Expression]())
+    )
+    for key, value in read_pairs(blocks, "`blocks`") if blocks else ():
+        if key.value in scope.parameters:
+            raise error(key.place, f"`{key.value}` is both a block and a parameter", "Rename one of the two.")
+        is_other = isinstance(value, Items) or (isinstance(value, Pairs) and not is_entry(value))
+        if is_other or isinstance(entry := _entry(Cell(value), scope), ZerosPolesGain):
+            remedy = "Write an expression or `{num, den}`, or join the blocks under `signals`."
+            raise error(value.place, "this block cannot be named in `tf`", remedy)
+        named[key.value] = (
+            ratio(entry.place, entry.num, entry.den, entry.variable) if isinstance(entry, Coefficients) else entry
+        )
     rows = tuple(tuple(_entry(cell, scope) for cell in row) for row in _cells(node, scope))
     if len(scope.notations) > 1:
         remedy = "Write the model in one of them. To join continuous and digital parts, use `blocks`."
@@ -33,7 +48,9 @@ def read_transfer(node: DocNode, scope: NameResolver) -> tuple[TransferEntries, 
 
 def is_entry(node: Pairs) -> bool:
     """Tell whether a mapping is `{num, den}` or `{zeros, poles, gain}`, with no `tf` around it."""
-    return any(fold(key.value) in COEFFICIENTS.spellings | ROOTS.spellings for key, _ in node.pairs)
+    return any(
+        fold(key.value) in COEFFICIENTS.spellings | ROOTS.spellings | SECTIONS.spellings for key, _ in node.pairs
+    )
 
 
 def _cells(node: DocNode, scope: NameResolver) -> list[list[Cell]]:
@@ -65,6 +82,8 @@ def _entry(cell: Cell, scope: NameResolver) -> Entry:
     if not isinstance(cell.node, Pairs):
         return parse(cell.node, scope, cell.tokens)
     with scope.report.collect():
+        if any(fold(key.value) == "sos" for key, _ in cell.node.pairs):
+            return _sections(cell.node, scope)
         names = {ROOTS.spellings.get(fold(key.value)) for key, _ in cell.node.pairs}
         entry = _roots(cell.node, scope) if names & {"zeros", "poles"} else _coefficients(cell.node, scope)
         scope.notations.setdefault(entry.variable[0], entry.place)
@@ -72,10 +91,25 @@ def _entry(cell: Cell, scope: NameResolver) -> Entry:
     return Number(cell.node.place, Fraction(0))
 
 
+def _sections(node: Pairs, scope: NameResolver) -> Expression:
+    rows = read_grid(given := read_fields(node, SECTIONS, scope.report)["sos"]).rows
+    if len(rows[0]) != 6:
+        raise error(
+            given.place, f"a section has 6 coefficients, not {len(rows[0])}", "Write each as [b0 b1 b2 a0 a1 a2]."
+        )
+    scope.notations.setdefault("z", node.place)
+    scope = replace(scope, role="a coefficient", variables=False)
+    values = ([parse(cell.node, scope, cell.tokens) for cell in row] for row in rows)
+    return Product(node.place, tuple(ratio(row[0].place, row[:3], row[3:], "z^-1") for row in values))
+
+
 def _coefficients(node: Pairs, scope: NameResolver) -> Coefficients:
     fields = read_fields(node, COEFFICIENTS, scope.report)
     scope = replace(scope, role="a coefficient", variables=False)
     variable = "s"
+    if "variable" not in fields and {fold(key.value) for key, _ in node.pairs} == {"a", "b"}:
+        remedy = "Add `variable: z^-1` for a digital filter, or `variable: s`."
+        scope.report.warn(node.place, "`b` and `a` are read as polynomials in s", remedy)
     with scope.report.collect():
         variable = read_choice(fields["variable"], VARIABLE) if "variable" in fields else "s"
     num, den = (

@@ -1,0 +1,50 @@
+"""These warnings are for a spec that is valid, but seldom means what it says."""
+
+from collections.abc import Mapping
+from unicodedata import normalize
+
+from ...support.suggest import quote
+from ..document.nodes import TextNode
+from ..document.read_report import ReadReport
+from ..expression.parser import is_number
+from ..expression.units import TIMES
+from ..syntax import Negation, Number
+from ..types import System, TransferEntries
+from .fields import Fields
+from .parameters import Declaration
+
+_SPELLED_OUT = {"sec": "s", "second": "s", "seconds": "s", "minute": "min", "minutes": "min", "hour": "h", "hours": "h"}
+_SECTION = 6  # coefficients
+
+
+def warn_of_time_labels(declarations: Mapping[str, Declaration], report: ReadReport) -> None:
+    """Warn of a number whose `unit` is a time other than seconds, unless all times have that one."""
+    labelled = {}
+    for name, declaration in declarations.items():
+        value, unit = (declaration.fields.get(key, (None,))[0] for key in ("value", "unit"))
+        if isinstance(value, TextNode) and isinstance(unit, TextNode) and is_number(value):
+            label = normalize("NFKC", unit.value.strip())
+            labelled[name] = value, _SPELLED_OUT.get(label, label)
+    times = {name: (value, label) for name, (value, label) in labelled.items() if label in TIMES}
+    is_mixed = len({TIMES[label] for _, label in times.values()}) > 1
+    for name, (value, label) in times.items():
+        if label != "s" and (is_mixed or list(times) == ["dt"]):
+            cause = f"`unit` converts nothing, so `{name}` is {value.text} s, and not {value.text} {label}"
+            remedy = f"Write the value as {quote(f'{value.text} {label}')} to convert it, or leave `unit` out."
+            report.warn(value.place, cause, remedy)
+
+
+def warn_of_gains(system: System, fields: Fields, report: ReadReport) -> None:
+    """Warn of a matrix of plain numbers, with no named ports, that has the shape of (num, den) or of biquads."""
+    if not isinstance(system.body, TransferEntries) or "inputs" in fields or "outputs" in fields:
+        return
+    rows = system.body.rows
+    entries = (entry.operand if isinstance(entry, Negation) else entry for row in rows for entry in row)
+    if not all(isinstance(entry, Number) for entry in entries):
+        return
+    if len(rows[0]) == _SECTION or (len(rows) == 2 and len(rows[0]) > 1):
+        other = (
+            "`{sos: [...]}` for sections" if len(rows[0]) == _SECTION else "`{num: [...], den: [...]}` for coefficients"
+        )
+        cause = f"this is read as a {len(rows)}×{len(rows[0])} matrix of gains"
+        report.warn(system.place, cause, f"Write {other}, or name the `inputs` to keep the gains.")
