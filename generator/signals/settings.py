@@ -1,6 +1,7 @@
 """An instrument may state its time base as a start and an increment, in place of a column of times."""
 
 import math
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -12,6 +13,7 @@ from .headings import fold, seconds_per, split_unit
 
 _INCREMENTS = {"increment", "xincrement", "deltax", "deltat", "sampleinterval", "samplinginterval", "sampleperiod"}
 _STARTS = {"start", "x0", "xstart", "xorigin", "t0"}
+_SETTING = re.compile(r"([^,;:=]{1,40})[,;:=] *([-+.,0-9eE]{1,40}) ?([^\W\d]{0,3})")
 
 
 def without_time_base(rows: Sequence[HeadRow]) -> tuple[list[HeadRow], float | None, bool]:
@@ -22,11 +24,12 @@ def without_time_base(rows: Sequence[HeadRow]) -> tuple[list[HeadRow], float | N
             _seconds(above.cells[k], below.cells[k]) for k in columns if k and _name(above.cells[k]) in _INCREMENTS
         ]
         if steps and steps[0] and below.cells[0] and not is_value(below.cells[0]) and not is_value(above.cells[-1]):
-            pair = [replace(row, cells=row.cells[: columns[0]]) for row in (above, below)]
-            return [*rows[:index], *pair, *rows[index + 2 :]], steps[0], True
-    settings = [(k, row) for k, row in enumerate(rows) if len(row.cells) > 1 and is_value(row.cells[1])]
-    settings = [(k, row) for k, row in settings if _name(row.cells[0]) in _INCREMENTS | _STARTS]
-    steps = [_seconds(*row.cells[:2]) for _, row in settings if _name(row.cells[0]) in _INCREMENTS]
+            # The word under the first heading would make the row of units pass for the header.
+            names, units = above.cells[: columns[0]], ["", *below.cells[1 : columns[0]]]
+            heading = replace(above, cells=names), replace(below, cells=units)
+            return [*rows[:index], *heading, *rows[index + 2 :]], steps[0], True
+    settings = [(k, pair) for k, row in enumerate(rows) if _name((pair := _setting(row))[0]) in _INCREMENTS | _STARTS]
+    steps = [_seconds(*setting) for _, setting in settings if _name(setting[0]) in _INCREMENTS]
     if not (steps and steps[0]):
         return list(rows), None, False
     # The other settings before these have numbers too, and must not pass for data.
@@ -35,6 +38,14 @@ def without_time_base(rows: Sequence[HeadRow]) -> tuple[list[HeadRow], float | N
         row for k, row in enumerate(rows) if k > last or not any(map(is_value, row.cells[1:])) or is_value(row.cells[0])
     ]
     return kept, steps[0], False
+
+
+def _setting(row: HeadRow) -> tuple[str, str]:
+    """Return a name and a value, from two cells or from a line such as `Sample Interval: 2 ms`. Both may be empty."""
+    if len(row.cells) > 1 and is_value(row.cells[1]):
+        return row.cells[0], row.cells[1]
+    match = _SETTING.fullmatch(" ".join(row.cells).strip())
+    return (match[1] + (f" [{match[3]}]" if match[3] else ""), match[2]) if match else ("", "")
 
 
 def _name(cell: str) -> str:

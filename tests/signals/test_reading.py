@@ -101,7 +101,7 @@ def test_encodings(tmp_path: Path, encoding: str, newline: str) -> None:
         ("t,Voltage (V),Voltage (mV)\n0,1,2\n", 1, 3, "fits both"),
         (timed(0, 0.001, 0.002, 0.004, 0.005), 5, 1, "gap of 0.002 s"),
         (timed(0, 0.002, 0.001), 4, 1, "backwards"),
-        (timed(0, 0.001, 0.001), 4, 1, "does not advance"),
+        (timed(0, 0.001, 0.001, 0.001), 5, 1, "does not advance"),
         (timed(0, 1, heading="Time (ticks)"), 1, 1, "'ticks'"),
         (timed(1700000000000, 1700000000001), 1, 1, "unlikely to be in seconds"),
         (timed(0, 1e9), 3, 1, "times the model's dt"),
@@ -210,3 +210,27 @@ def test_duration(tmp_path: Path) -> None:
     assert [chunk.t.tolist() for chunk in recording.chunks(0.3)] == [[0, 0.1, 0.2, 0.3]]
     assert [len(chunk.t) for chunk in recording.chunks(9)] == [5]
     assert "ends at t = 0.4 s" in recording.notes[-1]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "X_Value\tVoltage\n0\t0\n0.002\t2\n0.004\t6\n",
+        "X,CH1,Start,Increment,\nSequence,Volt,-1e-3,2e-3,\n0,0,\n1,2,\n2,6,\n",
+        "Sample Interval: 2 ms\nVoltage\n0\n2\n6\n",
+        "Record Length,3\nSample Interval,2e-3\nVoltage\n0\n2\n6\n",
+    ],
+)
+def test_time_is_found_where_instruments_put_it(tmp_path, text):
+    np.testing.assert_allclose(read(tmp_path, text)[0], [0, 1, 2, 4, 6], atol=1e-14)
+
+
+def test_a_log_of_changes_is_held(tmp_path):
+    held, notes = read(tmp_path, timed(0, 0.0015, 0.006), interpolation="hold")
+    assert held.tolist() == [1.5, 1.5, -2, -2, -2, -2, 3.25]
+    assert "holding" in notes
+
+
+def test_two_rows_with_one_time_are_a_jump(tmp_path):
+    u, _ = read(tmp_path, "t,voltage\n0,0\n0.002,2\n0.002,10\n0.004,6\n")
+    np.testing.assert_allclose(u, [0, 1, 10, 8, 6], atol=1e-14)

@@ -28,8 +28,6 @@ REFUSALS = [
     ("tf: 1/(s+2j)", "1:11", "only in `zeros` and `poles`"),
     ("tf: s/z", "1:7", "mixes"),
     ("tf: G(z) = 1/s", "1:14", "mixes"),
-    ("tf: 1\ndt: 0.1 s", "2:9", "without a unit"),
-    ("tf: 1\ndt: 10 ms", "2:8", "units"),
     ("tf: 1\ndt: inf", "2:5", "finite"),
     # Places inside scalars
     ("tf: '1 + x'", "1:10", "`x`"),
@@ -108,7 +106,6 @@ REFUSALS = [
     ("ode: y' + y", "1:6", "`=`"),
     ("ode: y' + t*y = u", "1:11", "`t`"),
     ("ode: y' + y = t", "1:15", "`t`"),
-    ("ode: y' = u(t - 1)", "1:11", "delay"),
     ("ode: y^(1) + y = u", "1:6", "primes"),
     ("ode: s*y = u", "1:6", "cannot stand"),
     ("ode: d/dt*y = u\nparameters: {d: 1}", "1:6", "ambiguous"),

@@ -1,0 +1,144 @@
+"""Models as people bring them from MATLAB, numpy, data sheets and textbooks."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy import io, signal, sparse
+from stepping import error, noise, run
+
+from ltigen import SpecError
+from ltigen.pipeline import discrete_model_of
+from ltigen.spec import read_spec
+
+U, T = noise(60), 0.1 * np.arange(60)
+PLANT = {"A": [[0, 1], [-6, -5]], "B": [[0], [1]], "C": [[3, 2]]}
+
+
+@pytest.fixture
+def designed(tmp_path):
+    def design(text):
+        timed = any(line.startswith(("dt:", "rate:", "fs:")) for line in text.splitlines())
+        (path := tmp_path / "model.yaml").write_text(text + ("\n" if timed else "\ndt: 0.1\n"), encoding="utf-8")
+        model, problems = discrete_model_of(spec := read_spec(path))
+        return model.recurrence, {f"{p.cause}. {p.remedy}" for p in (*spec.warnings, *problems)}
+
+    return design
+
+
+def held(num, den, u=U):
+    return signal.lsim((num, den), u, T, interp=False)[1]
+
+
+@pytest.mark.parametrize(
+    ("text", "num", "den"),
+    [
+        ("tf: {poles: [-1. +0.j  -0.5+0.75j -0.5-0.75j]}", [1], [1, 2, 1.8125, 0.8125]),
+        ("tf:\n  poles: |\n    -1\n    -2\n", [1], [1, 3, 2]),
+        ("tf:\n  num: 1\n  den: |\n    1\n    +3\n    2\n", [1], [1, 3, 2]),
+        ("tf:\n  num: array([2])\n  den: np.array([1., 3.])", [2], [1, 3]),
+        ("tf: 100_000/(100_000*s + np.pi)", [1], [1, np.pi / 1e5]),
+        ("tf: 1/(R*C*s + 1)\nparameters: {R: 10 kΩ, C: 47 uF}\ndt: 100 ms", [1], [0.47, 1]),
+        ("tf: 1/(T*s + 1)\nparameters: {T: 0.05 min}\nrate: 0.01 kHz", [1], [3, 1]),
+        ("tf: 1/(s + 1)\nfs: 10", [1], [1, 1]),
+        ("tf: feedback(2/s, 3)", [2], [1, 6]),
+        ("tf: feedback(1/(s + 3), 1, +1)", [1], [1, 2]),
+        ("tf: pid(1,2,3,4)", [7, 9, 2], [4, 1, 0]),
+        ("tf: pade(2, 2)", [1, -3, 3], [1, 3, 3]),
+        ("tf:\n  num: [1]\n  den: conv([1 2], conv([1 3], [1 1]))", [1], [1, 6, 11, 6]),
+        ("blocks:\n  G: {num: [1], den: [1 1]}\n  C: pid(2, 1)\ntf: feedback(C*G, 1)", [2, 1], [1, 3, 1]),
+        ("ss: {E: [2], A: [-1], B: [1], C: [1]}", [1], [2, 1]),
+        ("ss: {E: [1 0; 0 0], A: [-1 1; 0 -2], B: [0; 1], C: [1 1]}", [0.5, 1], [1, 1]),
+    ],
+)
+def test_a_continuous_model(designed, text, num, den):
+    system, said = designed(text)
+    assert error(run(system, U), held(num, den)) < 1e-12
+    assert not said
+
+
+def test_second_order_sections(designed):
+    sos = signal.butter(4, 0.3, output="sos")
+    assert error(run(designed(f"tf: {{sos: {sos.tolist()}}}")[0], U), signal.sosfilt(sos, U)) < 1e-13
+
+
+def test_a_fraction_before_a_sample(designed):
+    system, _ = designed("ode: y[n] = 1/4 y[n-2] + u[n]")
+    assert error(run(system, U), signal.lfilter([1], [1, 0, -0.25], U)) < 1e-14
+
+
+def test_an_input_that_is_read_now_and_late(designed):
+    system, _ = designed("ode: y' + y = u + 2*u(t - L)\nparameters: {L: 0.25}")
+    assert error(run(system, np.ones(60)), -np.expm1(-T) - 2 * np.expm1(-np.maximum(T - 0.25, 0))) < 1e-14
+
+
+@pytest.mark.parametrize("name", ["plant.mat", "plant.npz"])
+def test_a_model_file(designed, tmp_path, name):
+    io.savemat(tmp_path / "plant.mat", PLANT | {"A": sparse.csc_matrix(PLANT["A"], dtype=float), "note": "text"})
+    np.savez(tmp_path / "plant.npz", **PLANT)
+    assert error(run(designed(f"ss: {{file: {name}}}")[0], U), held([2, 3], [1, 5, 6])) < 1e-13
+
+
+@pytest.mark.parametrize(
+    ("name", "save", "words"),
+    [
+        ("p.mat", lambda path: path.write_bytes(b"MATLAB 7.3 MAT-file".ljust(200)), "'-v7'"),
+        ("p.mat", lambda path: path.write_bytes(b"no matrices"), "ssdata"),
+        ("p.mat", lambda path: io.savemat(path, {"sys": PLANT}), "ssdata"),
+        ("p.mat", lambda path: io.savemat(path, PLANT | {"A": sparse.eye(10_000).tocsc()}), "300,000"),
+        ("p.npz", lambda path: np.savez(path, **PLANT | {"A": np.array([{}])}), "p.npz"),
+    ],
+)
+def test_a_model_file_that_is_not_read(designed, tmp_path, name, save, words):
+    save(tmp_path / name)
+    with pytest.raises(SpecError, match=words):
+        designed(f"ss: {{file: {name}}}")
+
+
+@pytest.mark.parametrize(
+    ("text", "words", "plain"),
+    [
+        ("tf: R/(s + k)\nparameters: {k: 2, R: 10k}", "10*k", ("10k", "10*k")),
+        ("tf: 1/(s + 1)\ndt: {value: 1, unit: ms}", "1 ms", ("{value: 1, unit: ms}", "1 ms")),
+        ("tf: {b: [1], a: [1, 0.5]}", "z^-1", ("]}", "], variable: z^-1}")),
+        ("tf: [[1, 2], [3, 4]]", "num", ("]]", "]]\ninputs: [a, b]")),
+        ("tf: [1, 2, 1, 1, 0.5, 0.2]", "sos", ("[1, 2, 1, 1, 0.5, 0.2]", "{sos: [1, 2, 1, 1, 0.5, 0.2]}")),
+        ("tf: 1/(2 + 0.6z-1)", "z^-1", ("z-1", "z^-1")),
+        (
+            "ode:\n- x1'' = -2*x1 + x2 + u\n- x2'' = x1 - x2\noutputs: [x1]\ninitial: {x1: 1}",
+            "x2 = 2",
+            ("[x1]\ninitial: {x1: 1}", "[x1, x2]\ninitial: {x1: 1, x2: 0}"),
+        ),
+    ],
+)
+def test_what_is_seldom_meant_is_warned_of_until_it_is_written_plainly(designed, text, words, plain):
+    assert any(words in warning for warning in designed(text)[1])
+    assert not designed(text.replace(*plain))[1]
+
+
+def test_a_parameter_goes_before_a_prefix(designed):
+    assert error(run(designed("tf: R/(s + k)\nparameters: {k: 2, R: 10k}")[0], U), held([20], [1, 2])) < 1e-13
+
+
+@pytest.mark.parametrize("path", sorted((Path(__file__).parents[2] / "specs").glob("*.yaml")), ids=lambda p: p.stem)
+def test_the_examples_are_read_without_a_warning(path):
+    assert not read_spec(path).warnings
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("tf: C/s\nparameters: {C: 4.7u}", "4.7e-06"),
+        ("tf: [1 2]/[1 3 5]", "{num: [1 2], den: [1 3 5]}"),
+        ("tf: 1/(%s + 1)", "1/(s + 1)"),
+        ("tf: feedbak(1/s, 1)", "feedback"),
+        ("tf: 1/s\ndt: 1 kHz", "rate: 1 kHz"),
+        ("tf: 1/s\nrate: 1 ms", "dt: 1 ms"),
+        ("tf: 1/s\nrate: 10\ndt: 0.1", "both"),
+        ("ode: y' = -y(t - 1) + u", "only an input"),
+    ],
+)
+def test_a_refusal_gives_the_corrected_text(designed, text, words):
+    with pytest.raises(SpecError) as caught:
+        designed(text)
+    assert words in str(caught.value)
