@@ -310,7 +310,7 @@ static void matrix_equilibrium(const double *matrix, const double *right, const 
         }
     }
     for (int i = 0; i < STRIDE * SOURCES; i++)
-        result[i] = NAN;
+        result[i] = (double)NAN;
     for (int i = 0; i < UNKNOWNS;) {
         for (int j = 0; j < i; j++)
             eliminate(rows + i, rows + j, pivots[j]);

@@ -8,6 +8,9 @@
 #if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || defined(_M_FP_FAST)
 #error "fast-math would undo this file's arithmetic: compile it without -ffast-math or -Ofast"
 #endif
+#if defined(__clang__) && __clang_major__ >= 13
+#pragma clang fp reassociate(off)
+#endif
 
 #if DBL_MANT_DIG < 53
 #error "double is too short here: give the spec precision: float32, and no tunable parameters"
@@ -363,5 +366,5 @@ static void settlef(float *z, const float *c)
     }
     const int is_found = relaxf(start, 1, gains, c);
     for (int i = 0; i < GUESSED; i++)
-        z[i] = is_found ? start[i] : NAN;
+        z[i] = is_found ? start[i] : (float)NAN;
 }

@@ -6,7 +6,7 @@ exponential Runge-Kutta method of the second order (ETD2RK) of Cox and Matthews.
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import count
 
@@ -23,11 +23,15 @@ NO_EQUILIBRIUM = 1  # the code of that failure
 
 @dataclass(frozen=True)
 class ClosedRoutines:
-    """`rest` has the initial value of each state and each delay line."""
+    """`rest` has the initial value of each state and each delay line.
+
+    `bases` has, for some states, the column of a value that their row is added to in place of the state itself.
+    """
 
     linear: LinearRoutines
     closure: Closure
     rest: tuple[WeightedSum, ...]
+    bases: Mapping[int, int]
 
     def step(self, diagonal: Floats) -> Routine:
         closure, n, body = self.closure, self.linear.states, _Body(self.linear, self.closure)
@@ -40,6 +44,10 @@ class ClosedRoutines:
             advanced(i, increment, 1.0 if self.linear.is_looped else float(diagonal[i]))
             for i, increment in enumerate(increments)
         ]
+        for i, column in self.bases.items():
+            changes[i] = [
+                Assign(Element(Array.STATE, i), replace(increments[i], increment_of=Variable(Role.PORT, column)))
+            ]
         changes += [[ir.Push(line, row)] for line, row in enumerate(pushed)]
         for period in (1, *closure.counters):
             periods = zip(changes, (*closure.state_periods, *closure.line_periods), strict=True)
@@ -64,6 +72,8 @@ class ClosedRoutines:
         body.evaluate_terms()
         body.project()
         changes: list[Expression] = [*body.sums(range(n))]
+        for i, column in self.bases.items():
+            changes[i] = apply("+", apply("-", Variable(Role.PORT, column), Element(Array.GUESS, i)), changes[i])
         changes += [apply("-", body.row(row), Element(Array.GUESS, i)) for i, row in enumerate(self._line_rows, n)]
         results = (Assign(Element(Array.DERIVATIVE, i), change) for i, change in enumerate(changes))
         return tuple(_without_unused([*body.statements, *results]))

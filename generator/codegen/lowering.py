@@ -15,6 +15,7 @@ from .closed_routines import NO_EQUILIBRIUM, ClosedRoutines
 from .ir import Assign, Atom, Element, Operation, Role, Statement, Variable, WeightedSum, Weights
 from .linear_routines import LinearRoutines
 from .scheduling import schedule
+from .single_precision import limited_states
 
 # A constraint on an equilibrium counts as met where its sum is this small beside its terms' magnitudes.
 _CONSTRAINT_TOLERANCE, _SINGLE_CONSTRAINT_TOLERANCE = 1e-14, 1e-6
@@ -27,7 +28,12 @@ def lower(recurrence: Recurrence, scales: Floats | None = None) -> ir.Program:
     closure = recurrence.closure
     n, m, p = recurrence.states, (closure or recurrence).inputs, (closure or recurrence).outputs
     layout = _Layout(np.ones(n) if scales is None else scales)
-    update = layout.place("update", nominal.update, general.update, rows=True, columns=True)
+    # In float32, a limited block adds an increment to its clipped value, as any other state does to itself.
+    bases, shifts = {} if scales is None else limited_states(recurrence), np.zeros(nominal.update.shape)
+    for state, column in bases.items():
+        shifts[state, [state, column]] = 1.0, -1.0
+    update = layout.place("update", nominal.update + shifts, general.update, rows=True, columns=True)
+    layout.shifts = shifts.T.ravel()
     lags = layout.place("lags", [nominal.lags], np.array([general.lags], dtype=object)).row(
         0, dict.fromkeys(range(len(nominal.lags)), 1.0)
     )
@@ -50,7 +56,9 @@ def lower(recurrence: Recurrence, scales: Floats | None = None) -> ir.Program:
     inputs: list[Atom] = [*(Variable(Role.INPUT, j) for j in range(m)), 1.0]
     sampled, diagonal = LinearRoutines(update, n, m, p, taps), np.diagonal(nominal.Ad)
     continuous = LinearRoutines(realization, len(realization.values) - p, m, p) if realization else None
-    closed = ClosedRoutines(sampled, closure, _rows(initial, [1.0, *inputs])) if closure and closure.terms else None
+    closed = (
+        ClosedRoutines(sampled, closure, _rows(initial, [1.0, *inputs]), bases) if closure and closure.terms else None
+    )
     tolerance = _CONSTRAINT_TOLERANCE if scales is None else _SINGLE_CONSTRAINT_TOLERANCE
     equilibrium = (
         *_constraint_checks(_rows(constraints, inputs), tolerance),
@@ -84,6 +92,7 @@ class _Layout:
     def __init__(self, scales: Floats) -> None:
         self.nominal: list[float] = []
         self.stores: dict[int, Node | fmpq] = {}
+        self.shifts = np.zeros(0)  # what was added to the first entries
         self._scales, self._factors = scales, list[float]()
 
     def place(
@@ -107,7 +116,9 @@ class _Layout:
         """Put the tuned coefficients into the states' units."""
         places = ((Element(ir.Array.COEFFICIENTS, i), self._factors[i]) for i in self.stores if self._factors[i] != 1)
         statements = (Assign(place, Operation("*", (place, factor))) for place, factor in places)
-        return replace(tuning, statements=(*tuning.statements, *statements))
+        shifted = (Element(ir.Array.COEFFICIENTS, i) for i in np.flatnonzero(self.shifts).tolist() if i in self.stores)
+        added = (Assign(place, Operation("+", (place, float(self.shifts[place.index])))) for place in shifted)
+        return replace(tuning, statements=(*tuning.statements, *added, *statements))
 
 
 def _rows(weights: Weights, operands: Sequence[Atom]) -> tuple[WeightedSum, ...]:

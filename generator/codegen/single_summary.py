@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..analysis.excitation import first_size, settling_samples, steps
+from ..choices import Form
 from ..discrete.recurrence import Recurrence
 from ..errors import Problem, error
 from ..model.model import Model
@@ -18,6 +19,7 @@ from . import ir
 from .discrete_model import SinglePrecision
 from .interpreter import Interpreter, operations
 from .lowering import lower
+from .single_error import build_up
 from .single_precision import slow_states, state_scales, with_remainders
 
 _ROUNDOFF = 2.0**-24
@@ -40,10 +42,13 @@ def single_precision(
         for v in each.ravel().tolist()
     ):
         cause = "the coefficients of one step overflow float32"
-        raise error(model.place("precision"), cause, "Use units that make the model's numbers smaller, or float64.")
+        raise error(model.place("precision"), cause, "Use smaller numbers, `inf` for a bound that is none, or float64.")
     deviation = _deviation(model, realization, replace(recurrence, tuning=None), program, samples)
+    factor, grows = build_up(recurrence, program.carried)
+    deviation = max(deviation, _ROUNDOFF * factor)
     sentences = [
         f"Its numbers are float32, which adds an error of about {deviation:.0e} of the peak.",
+        *["It has a mode that is not damped, so that error can grow with time."] * grows,
         _cost(program, has_derivative),
     ]
     if scaled := [
@@ -56,9 +61,9 @@ def single_precision(
             f"in float32 the response is off by about {deviation:.0e} of its peak, and the tolerance is {tolerance:g}"
         )
         remedy = "Use `precision: float64`" + (f", or `tolerance: {3 * deviation:.0e}`" if deviation < 0.01 else "")
-        remedy += (
-            ". If the spec fixes a `form` or the states of an `ss` model, `form: cascade` or `form: modal` may do."
-        )
+        remedy += "."
+        if realization.form not in (Form.AUTO, Form.CASCADE, Form.MODAL):
+            remedy += " `form: cascade` or `form: modal` may do instead."
         warnings.append(Problem(model.place("precision"), cause, remedy))
     return SinglePrecision(program, tuple(scales.tolist()), tuple(sentences)), warnings
 

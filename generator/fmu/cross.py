@@ -1,6 +1,7 @@
 """The platforms that `--platform` names are built for by zig's C compiler."""
 
 from collections.abc import Sequence
+from importlib import resources
 
 from ..errors import error
 from ..simulate.toolchain import zig_compiler
@@ -26,4 +27,12 @@ def cross_compilers(platforms: Sequence[str]) -> list[tuple[list[str], str]]:
     if (zig := zig_compiler()) is None:
         raise missing_package("--platform", "ziglang")
     targets = (_TARGETS[name] for name in dict.fromkeys(platforms))
-    return [([*zig, "-target", target], _EXTENSIONS[target.split("-")[1]]) for target in targets]
+    return [([*zig, "-target", target, *_options(target)], _EXTENSIONS[target.split("-")[1]]) for target in targets]
+
+
+def _options(target: str) -> list[str]:
+    if "windows" not in target:
+        return []
+    headers = resources.files("ziglang").joinpath("lib/libc/include/any-windows-any")
+    start = resources.files(__package__).joinpath("runtime/windows_start.c")
+    return ["-nostdlib", "-D_UCRT", f"-isystem{headers}", str(start), "-lucrtbase"]

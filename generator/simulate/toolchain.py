@@ -54,7 +54,8 @@ def build_library(
     for name, content in files.items():
         library.with_name(name).write_bytes(content)
     sources = [name for name in files if name.endswith(".c")]
-    command = [*(compiler or find_compiler()), *_FLAGS, *options, *sources, "-o", library.name, "-lm"]
+    command = [*(compiler or find_compiler()), *_FLAGS, *options, *sources, "-o", library.name]
+    command += ["-lm"] * ("-nostdlib" not in command)
     run = subprocess.run(command, cwd=library.parent, capture_output=True, text=True, errors="replace", check=False)
     if run.returncode or not library.exists():
         lines = run.stderr.splitlines()

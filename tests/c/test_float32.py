@@ -134,3 +134,29 @@ def test_the_timer_example_reaches_its_speed_through_the_limit(tmp_path):
     sources = ROOT / "examples" / "timer_pid.c", ROOT / "generated" / "motor_pid.c"
     run(*C99, "-Wdouble-promotion", f"-I{ROOT / 'generated'}", *sources, "-o", "timer", "-lm", folder=tmp_path)
     assert run("./timer", folder=tmp_path) == "After 2 s the speed is 400.0 rad/s. The voltage went up to 12.0 V.\n"
+
+
+@pytest.mark.parametrize("tunable", [[], ["T"]])
+def test_a_slow_limited_block_does_not_stall(tmp_path, tunable):
+    keys = {"blocks": {"g": {"tf": "1/(T*s + 1)", "limits": [-2, 2]}}, "signals": {"y": "g(u)"}, "inputs": ["u"]}
+    model = single(**keys, parameters={"T": 100}, tunable=tunable, dt=1e-4)
+    t = 1e-4 * np.arange(5_000_000)
+    assert error(load(model, tmp_path).simulate(np.ones(len(t))), -np.expm1(-t / 100)) < 1e-6
+
+
+def test_a_slow_rate_limit_keeps_its_slope(tmp_path):
+    model = single(signals={"y": "rate_limit(u, -0.01, 0.01)"}, inputs=["u"], dt=1e-4)
+    ramp = 1e-6 * np.arange(1, 2_000_001)
+    assert error(load(model, tmp_path).simulate(np.full(len(ramp), 10.0)), ramp) < 1e-6
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"tf": "1/(1 + 0.99999*z^-1)"},
+        {"tf": "1/(1 - 0.9999*z^-400)"},
+        {"blocks": {"d": "1/z"}, "signals": {"y": "clip(0.99999*d(y) + 1e-5*u, -2, 2)"}, "inputs": ["u"]},
+    ],
+)
+def test_rounding_that_builds_up_after_the_trial_run_is_said(keys):
+    assert any("in float32 the response is off" in text for text in warnings(**SINGLE | keys, dt=1e-3))

@@ -23,7 +23,8 @@ def number(value: float, real: str = "double") -> str:
         return f"{float(shortest) + 0.0!r}f"
     if math.isfinite(value):
         return repr(float(value) + 0.0)
-    return "NAN" if math.isnan(value) else "INFINITY" if value > 0 else "-INFINITY"
+    macro = "NAN" if math.isnan(value) else "INFINITY" if value > 0 else "-INFINITY"
+    return macro if real == "float" else f"(double){macro}"
 
 
 def string(text: str) -> str:

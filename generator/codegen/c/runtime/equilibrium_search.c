@@ -87,5 +87,5 @@ static void settle(double *z, const double *c)
     }
     const int is_found = relax(start, 1, gains, c);
     for (int i = 0; i < GUESSED; i++)
-        z[i] = is_found ? start[i] : NAN;
+        z[i] = is_found ? start[i] : (double)NAN;
 }

@@ -82,7 +82,7 @@ static void matrix_solve(int n, int m, const double *matrix, const double *right
             rows[i][j] = j < n ? matrix[i * n + j] : right[i * m + j - n];
     }
     for (int i = 0; i < n * m; i++)
-        result[i] = NAN;
+        result[i] = (double)NAN;
     for (int column = 0; column < n; column++) {
         int best = column;
         for (int i = column; i < n; i++) {
@@ -168,7 +168,7 @@ static void matrix_equilibrium(const double *matrix, const double *right, const 
         }
     }
     for (int i = 0; i < STRIDE * SOURCES; i++)
-        result[i] = NAN;
+        result[i] = (double)NAN;
     for (int i = 0; i < UNKNOWNS;) {
         for (int j = 0; j < i; j++)
             eliminate(rows + i, rows + j, pivots[j]);
