@@ -356,18 +356,20 @@ static int relax(double *z, double tau, double *gains, const double *c)
             least = fmax(least, 1e-3 * fabs(z[j]));
         for (int i = 0; i < SEARCHED; i++)
             sizes[i] = gains[i] * least;
-        for (int j = 0; j < SEARCHED; j++) {
+        for (int j = 0; j < GUESSED - 1; j++) {
             const double value = z[j];
             z[j] += PROBE * (fabs(value) + (least > TINY ? least : 1));
             residual(z, moved, c);
             for (int i = 0; i < SEARCHED; i++) {
-                system[i][j] = (change[i] - moved[i]) / (z[j] - value);
-                sizes[i] += fabs(system[i][j]) * (fabs(value) + least);
+                const double slope = (change[i] - moved[i]) / (z[j] - value);
+                sizes[i] += fabs(slope) * (fabs(value) + least);
+                if (j < SEARCHED)
+                    system[i][j] = slope + (i == j ? 1 / tau : 0);
             }
             z[j] = value;
-            system[j][j] += 1 / tau;
-            system[j][SEARCHED] = change[j];
         }
+        for (int i = 0; i < SEARCHED; i++)
+            system[i][SEARCHED] = change[i];
         if (!solve_in_place(system))
             return 0;
         for (int i = 0; i < SEARCHED; i++) {

@@ -322,18 +322,20 @@ static int relaxf(float *z, float tau, float *gains, const float *c)
             least = fmaxf(least, 1e-3f * fabsf(z[j]));
         for (int i = 0; i < SEARCHED; i++)
             sizes[i] = gains[i] * least;
-        for (int j = 0; j < SEARCHED; j++) {
+        for (int j = 0; j < GUESSED - 1; j++) {
             const float value = z[j];
             z[j] += PROBE * (fabsf(value) + (least > TINY ? least : 1));
             residual(z, moved, c);
             for (int i = 0; i < SEARCHED; i++) {
-                system[i][j] = (change[i] - moved[i]) / (z[j] - value);
-                sizes[i] += fabsf(system[i][j]) * (fabsf(value) + least);
+                const float slope = (change[i] - moved[i]) / (z[j] - value);
+                sizes[i] += fabsf(slope) * (fabsf(value) + least);
+                if (j < SEARCHED)
+                    system[i][j] = slope + (i == j ? 1 / tau : 0);
             }
             z[j] = value;
-            system[j][j] += 1 / tau;
-            system[j][SEARCHED] = change[j];
         }
+        for (int i = 0; i < SEARCHED; i++)
+            system[i][SEARCHED] = change[i];
         if (!solve_in_placef(system))
             return 0;
         for (int i = 0; i < SEARCHED; i++) {

@@ -55,7 +55,7 @@ OUTPUTS = ("voltage",)
 TUNABLE = ("kp", "ki", "supply")
 STATE_SIZE = 2
 FEEDTHROUGH = True
-FINGERPRINT = "3942dbaf41a9a0cf"
+FINGERPRINT = "b8d14038035f1d22"
 
 # _UPDATE takes [x; u; 1; the terms' values; taps] to [x[k+1] - x[k]; y; the terms' arguments; lines].
 _UPDATE = np.array([
@@ -641,13 +641,16 @@ def _relax(z, tau, gains, c):
             return False
         least = 1e-3 * np.abs(z[:-1]).max()
         sizes[:] = gains * least
-        for j in range(n):
+        # The inputs are summands too: in an integrator of their difference, the only ones.
+        for j in range(len(z) - 1):
             value, scale = z[j], abs(z[j]) + (least if least > 1e-200 else 1.0)
             z[j] += 1e-7 * scale
             _residual(z, moved, c)
-            system[:, j], z[j] = (change - moved) / (z[j] - value), value
-            sizes += np.abs(system[:, j]) * (abs(value) + least)
-            system[j, j] += 1 / tau
+            slopes, z[j] = (change - moved) / (z[j] - value), value
+            sizes += np.abs(slopes) * (abs(value) + least)
+            if j < n:
+                system[:, j] = slopes
+                system[j, j] += 1 / tau
         system[:, n] = change
         if not _solve_in_place(system):
             return False

@@ -163,24 +163,25 @@ class Interpreter:
         return weigh
 
     def _settle(self, statement: ir.Settle) -> _Action:
-        """Run the search that a numba module has, which is plain Python."""
-        memory, guess = self._memory, list(map(self._expression, statement.guess))
-        unknowns, routine = self._program.states + len(self._program.lines), self._prepare(self._program.residual)
-        slots = [self._slot(Element(Array.GUESS, i)) for i in range(len(guess))]
-        results = [self._slot(Element(Array.DERIVATIVE, i)) for i in range(unknowns)]
+        """Run the search that a numba module has, which is plain Python. Its thresholds need float64."""
+        program, guess = self._program, list(map(self._expression, statement.guess))
+        inner = Interpreter(replace(program, number_format=ir.NumberFormat.FLOAT64, step=()), self._c)
+        unknowns, routine = program.states + len(program.lines), inner._prepare(program.residual)
+        slots = {each: [each._slot(Element(Array.GUESS, i)) for i in range(len(guess))] for each in (self, inner)}
+        results = [inner._slot(Element(Array.DERIVATIVE, i)) for i in range(unknowns)]
 
-        def store(z: Floats) -> None:
-            for slot, value in zip(slots, z.tolist(), strict=True):
-                memory[slot] = value
+        def store(owner: Interpreter, z: Floats) -> None:
+            for slot, value in zip(slots[owner], z.tolist(), strict=True):
+                owner._memory[slot] = owner._round(value)
 
         def residual(z: Floats, dx: Floats) -> None:
-            store(z)
+            store(inner, z)
             routine()
-            dx[:] = [memory[slot] for slot in results]
+            dx[:] = [inner._memory[slot] for slot in results]
 
         search: dict[str, Any] = {"np": np, "_jitable": lambda f: f, "_residual": residual, "_UNKNOWNS": unknowns}
         exec(joined(runtime_definitions(["equilibrium_search"], {"_IS_TUNABLE": False})), search)
-        return lambda: store(search["_settle"](np.array([value() for value in guess])))
+        return lambda: store(self, search["_settle"](np.array([value() for value in guess])))
 
     def _reset(self, statement: ir.Reset) -> _Action:
         n, lines, rows = self._program.states, self._program.lines, list(map(self._expression, statement.values))

@@ -160,3 +160,9 @@ def test_a_slow_rate_limit_keeps_its_slope(tmp_path):
 )
 def test_rounding_that_builds_up_after_the_trial_run_is_said(keys):
     assert any("in float32 the response is off" in text for text in warnings(**SINGLE | keys, dt=1e-3))
+
+
+def test_a_pid_that_starts_settled_gets_no_warning():
+    law = {"pid": {"kp": 0.12, "ki": 0.001, "kd": 0.8, "filter": 3, "limits": [0, 1]}, "method": "tustin"}
+    keys = {"blocks": {"law": law}, "signals": {"y": "law(r, m)"}, "inputs": ["r", "m"], "initial": {"steady": 20}}
+    assert not warnings(**SINGLE, **keys, dt=0.25)

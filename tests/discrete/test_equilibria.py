@@ -186,3 +186,12 @@ def test_an_integrator_with_a_fixed_gain_holds_the_integral_of_its_input(module)
     model = module(tf="K + 0.2/s", parameters={"K": 1}, tunable=["K"], dt=0.1)
     model.step(x := model.initial_state(), 1.0)
     assert x.tolist() == pytest.approx([0.1], rel=1e-15)
+
+
+@pytest.mark.parametrize("limits", [[0, 1], [-1, 1]])
+def test_a_limited_pid_by_itself_rests_where_it_has_no_error(module, limits):
+    law = {"pid": {"kp": 0.12, "ki": 0.001, "kd": 0.8, "filter": 3, "limits": limits}, "method": "tustin"}
+    model = module(blocks={"law": law}, signals={"v": "law(r, m)"}, inputs=["r", "m"], outputs=["v"], dt=0.25)
+    v = model.simulate(np.full((40, 2), 20.0), model.steady_state((20.0, 20.0)))
+    assert np.ptp(v) < 1e-12
+    assert limits[0] <= v[0] <= limits[1]
