@@ -173,6 +173,7 @@ def _with_late_inputs(
             result[SignalId(late.setdefault(path, f"{signal} late {len(late)}")), ZERO] = value
         else:
             remedy = "Write a loop with dead time as a `tf` with exp(-L*s) in its denominator, or as a diagram."
+            remedy += " Write a past sample as `y[k-1]`."
             raise error(place, f"only an input can be delayed in an equation, and {signal} is none", remedy)
     return result
 

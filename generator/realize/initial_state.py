@@ -45,7 +45,12 @@ def open_value_warnings(model: Model) -> list[Problem]:
     if not (isinstance(given, GivenOutputs) and isinstance(leaf, LeafSystem) and leaf.natural and leaf.natural.names):
         return []
     state = _from_outputs(given, leaf.natural, discrete=model.discrete)[:, 0]
-    values = zip(leaf.natural.names, state, strict=True)
+    values = list(zip(leaf.natural.names, state, strict=True))
+    if not model.discrete:  # What the given values fix by themselves was meant: without it their rank falls.
+        observed = _observability(leaf.natural, 1 + max(order for _, order in given.values))
+        rows = observed[[order * len(model.outputs) + i for i, order in given.values]]
+        rank = len(mx.independent_columns(rows))
+        values = [pair for k, pair in enumerate(values) if len(mx.independent_columns(np.delete(rows, k, 1))) == rank]
     moved = {name: value for name, value in values if name and name.rstrip("'") not in model.outputs and value != 0}
     if not moved:
         return []

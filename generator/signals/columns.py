@@ -129,6 +129,8 @@ def _time_column(header: Header, taken: Sequence[int], inputs: int, note: Note) 
     first = header.filled[0]
     by_position = not any(header.names) and len(header.filled) == inputs + 1
     is_abscissa = first == 0 and len(header.filled) > inputs and is_x_axis(header.names[0])
+    # Beside a Y, or with a unit of its own, X is a quantity.
+    is_abscissa &= not header.unit(0) and "y" not in (fold(split_unit(name)[0]) for name in header.names)
     if first in free and (by_position or is_abscissa or seconds_per(header.unit(first))):
         candidates.append(first)
     if not candidates:

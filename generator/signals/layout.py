@@ -29,7 +29,7 @@ class Layout:
 def find_layout(file: str, text: str, inputs: Sequence[str], options: ReadOptions) -> Layout:
     """Return the layout of a file that starts with `text`."""
     delimiter = find_delimiter(file, text, inputs, options)
-    rows, increment, counts_rows = without_time_base(head_rows(file, text, delimiter))
+    rows, increment, counts_rows = without_time_base(head_rows(file, text, delimiter), options.time_unit)
     filled = _filled_columns(file, rows)
     start = _data_start(rows, filled)
     heading = _find_heading(rows[:start], filled, [*inputs, *options.columns.values()])

@@ -24,6 +24,8 @@ class ReadOptions:
     def __post_init__(self) -> None:
         if self.time_unit is not None and seconds_per(self.time_unit) is None:
             raise error(None, f"{self.time_unit!r} is not a unit of time", "Use ns, us, ms, s, min, h or d.")
+        if self.interpolation not in ("linear", "hold"):
+            raise error(None, f"{self.interpolation!r} is no kind of interpolation", "Use linear or hold.")
         if self.max_gap is not None and not self.max_gap > 0:
             raise error(None, f"--max-gap {self.max_gap:g} is not positive", "Give a time in seconds.")
 

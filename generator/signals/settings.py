@@ -16,20 +16,24 @@ _STARTS = {"start", "x0", "xstart", "xorigin", "t0"}
 _SETTING = re.compile(r"([^,;:=]{1,40})[,;:=] *([-+.,0-9eE]{1,40}) ?([^\W\d]{0,3})")
 
 
-def without_time_base(rows: Sequence[HeadRow]) -> tuple[list[HeadRow], float | None, bool]:
+def without_time_base(rows: Sequence[HeadRow], unit: str | None) -> tuple[list[HeadRow], float | None, bool]:
     """Take a start and an increment out of the rows. Give the increment in seconds, and whether it had a heading."""
     for index, (above, below) in enumerate(pairwise(rows)):
         columns = [k for k, cell in enumerate(above.cells[: len(below.cells)]) if _name(cell) in _INCREMENTS | _STARTS]
         steps = [
-            _seconds(above.cells[k], below.cells[k]) for k in columns if k and _name(above.cells[k]) in _INCREMENTS
+            _seconds(above.cells[k], below.cells[k], unit)
+            for k in columns
+            if k and _name(above.cells[k]) in _INCREMENTS
         ]
-        if steps and steps[0] and below.cells[0] and not is_value(below.cells[0]) and not is_value(above.cells[-1]):
+        # In a row of units, the time base is all that is a number, and it stands last.
+        has_units = [k for k, cell in enumerate(below.cells) if is_value(cell)] == columns
+        if steps and steps[0] and has_units and not any(above.cells[columns[-1] + 1 :]) and columns[0] > 1:
             # The word under the first heading would make the row of units pass for the header.
             names, units = above.cells[: columns[0]], ["", *below.cells[1 : columns[0]]]
             heading = replace(above, cells=names), replace(below, cells=units)
             return [*rows[:index], *heading, *rows[index + 2 :]], steps[0], True
     settings = [(k, pair) for k, row in enumerate(rows) if _name((pair := _setting(row))[0]) in _INCREMENTS | _STARTS]
-    steps = [_seconds(*setting) for _, setting in settings if _name(setting[0]) in _INCREMENTS]
+    steps = [_seconds(*setting, unit) for _, setting in settings if _name(setting[0]) in _INCREMENTS]
     if not (steps and steps[0]):
         return list(rows), None, False
     # The other settings before these have numbers too, and must not pass for data.
@@ -52,8 +56,8 @@ def _name(cell: str) -> str:
     return fold(split_unit(cell)[0])
 
 
-def _seconds(name: str, cell: str) -> float | None:
+def _seconds(name: str, cell: str, unit: str | None) -> float | None:
     with suppress(ValueError):
-        value, scale = float(cell.replace(",", ".")), seconds_per(split_unit(name)[1] or "s")
+        value, scale = float(cell.replace(",", ".")), seconds_per(unit or split_unit(name)[1] or "s")
         return value * scale if scale and 0 < value < math.inf else None
     return None

@@ -25,11 +25,11 @@ from .sections.module_name import module_name
 from .sections.parameters import Declaration, in_dependency_order, parameter_pairs, read_parameter, read_tunable
 from .sections.ports import read_ports
 from .sections.requirements import measuring, read_requirements
-from .sections.suspicions import warn_of_gains, warn_of_time_labels
+from .sections.suspicions import warn_of_gains, warn_of_shifts, warn_of_time_labels
 from .sections.system import METHOD_OPTIONS, model_key, read_system
 from .sections.transfer import LABEL
 from .syntax import Expression
-from .types import Parameter, Requirement, Spec
+from .types import Equations, InitialState, Parameter, Requirement, Spec
 
 _NO_KEYS: Mapping[str, object] = MappingProxyType({})
 
@@ -126,6 +126,9 @@ def _assemble(outline: Outline, file: Path | None, scope: NameResolver) -> Spec:
         system = read_system(outline, scope)
         if "initial" in fields:
             initial = read_initial(fields["initial"], system, scope)
+        if isinstance(initial, InitialState) and isinstance(system.body, Equations) and "ss" in fields:
+            remedy = "Give initial outputs, or write the model under `ode` with its states as outputs."
+            raise error(initial.place, "a model with `E` does not keep its states as written", remedy)
     with report.collect():
         place = fields["name"].place if "name" in fields else Place(outline.place.file)
         name = module_name(read_text(fields, "name") or (file.stem if file else "model"), place, report)
@@ -149,6 +152,7 @@ def _assemble(outline: Outline, file: Path | None, scope: NameResolver) -> Spec:
         raise AlreadyReported
     warn_of_time_labels(outline.names.own, report)
     warn_of_gains(system, fields, report)
+    warn_of_shifts(system, report)
     source, text, units = file.name if file else "", _text(outline), _units(fields, report)
     spec = Spec(name, source, system, text, parameters, tunable, description, units, initial, tolerance, targets)
     return replace(spec, requirements=requirements, precision=precision)

@@ -77,7 +77,12 @@ class Notation:
 
     def _numbers(self, name: str, parts: list[TextNode]) -> list[Fraction]:
         report, parameters, numbers = ReadReport(), ParameterValues(self.spec.parameters, {}), []
-        names = NameResolver(report, {key: key for key in self.spec.parameters}, role=f"a value of {quote(name)}")
+        names = NameResolver(
+            report,
+            {key: key for key in self.spec.parameters},
+            role=f"a value of {quote(name)}",
+            quantity="time" if name == "dt" else None,
+        )
         for part in parts:
             if not part.text.strip():
                 raise error(part.place, f"a value of {quote(name)} is missing", "Add it, or remove the separator.")

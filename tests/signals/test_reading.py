@@ -234,3 +234,20 @@ def test_a_log_of_changes_is_held(tmp_path):
 def test_two_rows_with_one_time_are_a_jump(tmp_path):
     u, _ = read(tmp_path, "t,voltage\n0,0\n0.002,2\n0.002,10\n0.004,6\n")
     np.testing.assert_allclose(u, [0, 1, 10, 8, 6], atol=1e-14)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "label,t,voltage,delta_t\na,0,1,5\nb,0.001,2,5\nc,0.002,3,5\n",
+        "label,delta_t,t,voltage\na,5,0,1\nb,5,0.001,2\nc,5,0.002,3\n",
+        "X,Y,voltage\n0.1,0,1\n0.3,0,2\n0.2,0,3\n",
+        "X [mm],voltage\n0.1,1\n0.3,2\n0.2,3\n",
+    ],
+)
+def test_a_column_of_data_is_no_time_base(tmp_path, text):
+    assert read(tmp_path, text)[0].tolist() == [1, 2, 3]
+
+
+def test_a_stated_increment_takes_the_time_unit(tmp_path):
+    assert read(tmp_path, "Sample Interval: 2\nVoltage\n0\n2\n4\n", time_unit="ms")[0].tolist() == [0, 1, 2, 3, 4]

@@ -47,6 +47,8 @@ def held(num, den, u=U):
         ("tf: pade(2, 2)", [1, -3, 3], [1, 3, 3]),
         ("tf:\n  num: [1]\n  den: conv([1 2], conv([1 3], [1 1]))", [1], [1, 6, 11, 6]),
         ("blocks:\n  G: {num: [1], den: [1 1]}\n  C: pid(2, 1)\ntf: feedback(C*G, 1)", [2, 1], [1, 3, 1]),
+        ("blocks: {G: 1/(s + 1)}\ntf: G(s)/(1 + 2*G(s))", [1], [1, 3]),
+        ("parameters: {a: 2, b: 3}\ntf:\n  num: (a + b)\n    (a - b)\n  den: [1, 1]", [-5], [1, 1]),
         ("ss: {E: [2], A: [-1], B: [1], C: [1]}", [1], [2, 1]),
         ("ss: {E: [1 0; 0 0], A: [-1 1; 0 -2], B: [0; 1], C: [1 1]}", [0.5, 1], [1, 1]),
     ],
@@ -74,7 +76,9 @@ def test_an_input_that_is_read_now_and_late(designed):
 
 @pytest.mark.parametrize("name", ["plant.mat", "plant.npz"])
 def test_a_model_file(designed, tmp_path, name):
-    io.savemat(tmp_path / "plant.mat", PLANT | {"A": sparse.csc_matrix(PLANT["A"], dtype=float), "note": "text"})
+    io.savemat(
+        tmp_path / "plant.mat", PLANT | {"A": sparse.csc_matrix(PLANT["A"], dtype=float), "note": "text", "e": 0.01}
+    )
     np.savez(tmp_path / "plant.npz", **PLANT)
     assert error(run(designed(f"ss: {{file: {name}}}")[0], U), held([2, 3], [1, 5, 6])) < 1e-13
 
@@ -100,6 +104,9 @@ def test_a_model_file_that_is_not_read(designed, tmp_path, name, save, words):
     [
         ("tf: R/(s + k)\nparameters: {k: 2, R: 10k}", "10*k", ("10k", "10*k")),
         ("tf: 1/(s + 1)\ndt: {value: 1, unit: ms}", "1 ms", ("{value: 1, unit: ms}", "1 ms")),
+        ("tf: 1/(T*s + 1)\nparameters: {T: {value: 2, unit: min}}\ndt: 1 s", "2 min", ("2, unit: min", "2 min")),
+        ("tf: w/(s + w)\nparameters: {w: {value: 2 Hz, unit: rad/s}}", "2*pi*f", ("2 Hz", "2*pi*2")),
+        ("ode: y(t) = u(t - 1)", "u[k-1]", ("y(t) = u(t - 1)", "y[k] = u[k-1]")),
         ("tf: {b: [1], a: [1, 0.5]}", "z^-1", ("]}", "], variable: z^-1}")),
         ("tf: [[1, 2], [3, 4]]", "num", ("]]", "]]\ninputs: [a, b]")),
         ("tf: [1, 2, 1, 1, 0.5, 0.2]", "sos", ("[1, 2, 1, 1, 0.5, 0.2]", "{sos: [1, 2, 1, 1, 0.5, 0.2]}")),
@@ -114,6 +121,18 @@ def test_a_model_file_that_is_not_read(designed, tmp_path, name, save, words):
 def test_what_is_seldom_meant_is_warned_of_until_it_is_written_plainly(designed, text, words, plain):
     assert any(words in warning for warning in designed(text)[1])
     assert not designed(text.replace(*plain))[1]
+
+
+def test_an_unknown_that_the_given_values_fix_gets_no_warning(designed):
+    assert not designed("ode:\n- x' = v\n- v' = -x - v + u\noutputs: [x]\ninitial: {x: 1, x': 2}")[1]
+
+
+def test_a_sample_time_in_a_model_file_is_pointed_out(designed, tmp_path):
+    io.savemat(tmp_path / "p.mat", {"A": 0.5, "B": 1, "C": 1, "Ts": 0.1})
+    assert any("variable: z" in warning for warning in designed("ss: {file: p.mat}")[1])
+    system, said = designed("ss: {file: p.mat, variable: z}")
+    assert error(run(system, U), signal.lfilter([0, 1], [1, -0.5], U)) < 1e-14
+    assert not said
 
 
 def test_a_parameter_goes_before_a_prefix(designed):
@@ -135,6 +154,15 @@ def test_the_examples_are_read_without_a_warning(path):
         ("tf: 1/s\ndt: 1 kHz", "rate: 1 kHz"),
         ("tf: 1/s\nrate: 1 ms", "dt: 1 ms"),
         ("tf: 1/s\nrate: 10\ndt: 0.1", "both"),
+        ("tf: {num: 5s, den: [1, 1]}", "`s` cannot stand"),
+        ("tf: 1/s\nmethod: tustin\nprewarp: 2 Hz", "2*pi*f"),
+        ("tf: 1/s\ndelay: 200 Hz", "is a time"),
+        ("tf: 1/s\ndt: {value: 10 Hz}", "is a time"),
+        ("tf: 1/s\nrate: 44.1k", "kHz"),
+        ("tf: feedback(1/s)", "feedback(G, H)"),
+        ("tf:\n  poles: conv([1 2], [1 3])", "roots"),
+        ("blocks: {G: {num: [], den: [1, 1]}}\ntf: G", "empty"),
+        ("ss: {E: [2], A: [-1], B: [1], C: [1]}\nform: modal\ninitial: {state: [1]}", "initial outputs"),
         ("ode: y' = -y(t - 1) + u", "only an input"),
     ],
 )

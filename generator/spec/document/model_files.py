@@ -3,6 +3,7 @@
 import io
 import zipfile
 import zlib
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
@@ -12,19 +13,24 @@ from ...support.packages import missing_package
 from ...support.suggest import listing, quote
 from .data_files import as_nodes, as_texts, check_size, from_npy
 from .nodes import Items, TextNode
+from .read_report import ReadReport
 from .spec_files import read_bytes
 
-_NAMES = "ABCDE"
+_NAMES, _PERIOD = "ABCDE", "Ts"
 _SAVE = "In MATLAB: [A, B, C, D] = ssdata(sys); save('plant.mat', 'A', 'B', 'C', 'D', '-v7')"
 _LARGEST_MEMBER = 16 * limits.ITEMS + 10_000  # bytes
 
 
-def read_model_file(name: TextNode) -> dict[str, Items]:
+def read_model_file(name: TextNode, report: ReadReport, *, has_domain: bool) -> dict[str, Items]:
     """Return each of A to E that the file has, as a list of rows."""
     path = Path(name.place.file).parent / name.value.strip()
     if (reader := {".mat": _from_mat, ".npz": _from_npz}.get(path.suffix.lower())) is None:
         raise error(name.place, f"{quote(path.name)} is no kind of file for a model", "Give a .mat or .npz file.")
     found = reader(read_bytes(path, name.place), path, name.place)
+    period = found.pop(_PERIOD, [])
+    if not has_domain and any(float(text) for row in period for text in row):
+        remedy = "Add `variable: z` beside `file` for a discrete model, or `variable: s`."
+        report.warn(name.place, f"{path} has a sample time, but its matrices are read as continuous", remedy)
     if missing := [key for key in "ABC" if not found.get(key)]:
         raise error(name.place, f"{path} has no matrix {listing(missing)}", f"Save the matrices by name. {_SAVE}")
 
@@ -35,14 +41,23 @@ def read_model_file(name: TextNode) -> dict[str, Items]:
     return {key: matrix(rows) for key, rows in found.items() if rows and rows[0]}
 
 
+def _variables(names: Collection[str]) -> dict[str, str]:
+    """Find the name of each matrix, in the letter case of A but for D, and that of a sample time."""
+    spelled = {key: key if "A" in names else key.lower() for key in _NAMES}
+    if spelled["D"] not in names:  # To drop a feedthrough would be worse than to misjudge its name.
+        spelled["D"] = spelled["D"].swapcase()
+    spelled[_PERIOD] = "Ts" if "Ts" in names else "dt"
+    return {key: name for key, name in spelled.items() if name in names}
+
+
 def _from_npz(data: bytes, path: Path, place: Place) -> dict[str, list[list[str]]]:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             members = {}
-            for key in (key for key in _NAMES if f"{key}.npy" in archive.namelist()):
-                with archive.open(f"{key}.npy") as stream:
+            for key, name in _variables({name.removesuffix(".npy") for name in archive.namelist()}).items():
+                with archive.open(f"{name}.npy") as stream:
                     members[key] = stream.read(_LARGEST_MEMBER)
-    except (zipfile.BadZipFile, zlib.error, NotImplementedError, RuntimeError, EOFError) as caught:
+    except (KeyError, zipfile.BadZipFile, zlib.error, NotImplementedError, RuntimeError, EOFError) as caught:
         remedy = "Save it with numpy.savez(FILE, A=A, B=B, C=C)."
         raise error(place, f"cannot read {path}: {quote(str(caught))}", remedy) from None
     return {key: from_npy(member, path, place) for key, member in members.items()}
@@ -64,7 +79,7 @@ def _from_mat(data: bytes, path: Path, place: Place) -> dict[str, list[list[str]
             raise error(place, cause, f"Save plain matrices. {_SAVE}") from None
 
     listed = {name: (shape, kind) for name, shape, kind in attempt(whosmat)}
-    names = {key: name for key in _NAMES for name in (key.lower(), key) if name in listed}
+    names = _variables(listed)
     for name in names.values():
         if listed[name][1] in ("cell", "struct", "object", "char", "function", "opaque"):
             raise error(

@@ -55,6 +55,8 @@ def ratio(
     place: Place, num: Sequence[Expression], den: Sequence[Expression], variable: Literal["s", "z", "z^-1"]
 ) -> Expression:
     """Write the transfer function that has these coefficients, in the order of `{num, den}`."""
+    if not (num and den):
+        raise error(place, "a list of coefficients is empty", "Give at least one in `num` and in `den`.")
     base: Expression = Variable(place, "s" if variable == "s" else "z")
     if variable == "z^-1":
         base, num, den = Product(place, (Number(place, Fraction(1)),), (base,)), num[::-1], den[::-1]

@@ -43,6 +43,8 @@ def read_vector(node: DocNode, scope: NameResolver, most: int = limits.ORDER) ->
     """Parse a row, a column or a single value. Among zeros and poles, `a ± b` is two elements."""
     node = without_array(node)
     if isinstance(node, TextNode) and (call := _CONVOLUTION.fullmatch(node.text)) and not scope.defines("conv"):
+        if scope.imaginary:
+            raise error(node.place, "`conv` gives coefficients, and these are roots", "Use it under `num` or `den`.")
         return _convolved(node.part(*call.span(1)), scope, most)
     roots = numpy_roots(node) if scope.imaginary else None
     rows = [list(map(Cell, roots))] if roots else read_grid(node, most, lines_are_rows=False).rows

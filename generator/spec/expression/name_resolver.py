@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 from unicodedata import normalize
 
 from ...errors import Place
@@ -14,6 +14,7 @@ from ..document.read_report import ReadReport
 from ..syntax import FUNCTIONS, MEASURES, UNBOUNDED, Constant, Expression, Name, Number, Signal, Variable
 from .walk import walk
 
+Quantity = Literal["time", "angular frequency", "coefficient"]
 FUNCTION_NAMES = {name: name for name in FUNCTIONS} | {"ln": "log"}
 RESERVED = frozenset({"s", "z", "dt", "pi", "π", *FUNCTION_NAMES})
 _UNIT = re.compile(r"[pnuμmkMG]|[nuμm]s|sec|min|[kMG]?Hz|rad|deg|dB|[kM]?[Oo]hm|[kM]?Ω|[pnuμm][FH]")
@@ -39,6 +40,7 @@ class NameResolver:
     parameters: Mapping[str, str]
     symbols: bool = False
     role: str = "a number"
+    quantity: Quantity | None = None  # which limits its units
     variables: bool = False
     imaginary: bool = False
     equation: bool = False

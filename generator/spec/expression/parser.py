@@ -239,7 +239,17 @@ class _Parser(Cursor):
             return self._nonlinear(token, function)
         if called and name in USAGE and self.scope.variables and not self.scope.defines(name) and self._has_arguments():
             return self._control_function(token, name)
-        if called and not self.scope.defines(name):
+        if called and name in self.scope.named and self.peek(1).text in ("s", "z") and self.peek(2).kind == ")":
+            self._group()  # G(s) is G, and no product.
+        elif (
+            called
+            and name in USAGE
+            and self.scope.variables
+            and not self.scope.defines(name)
+            and not self.scope.symbols
+        ):
+            raise error(place, f"`{name}` needs more arguments", f"Write `{name}({USAGE[name]})`.")
+        elif called and not self.scope.defines(name):
             self._reject_unknown_call(name, token)
         named = self.scope.resolve(name, place)
         if self.scope.equation and isinstance(named, Signal):

@@ -37,7 +37,7 @@ def numpy_roots(node: DocNode) -> list[TextNode] | None:
 
 
 def pasted_rows(node: DocNode) -> list[list[list[Token]]] | None:
-    """Split a text without brackets into a row for each line, unless one line goes on in the next."""
+    """Split plain numbers without brackets into a row for each line, unless one line goes on in the next."""
     if not isinstance(node, TextNode) or node.style in ("'", '"') or "\n" not in node.text.strip():
         return None
     tokens = tokenize(node)
@@ -46,9 +46,9 @@ def pasted_rows(node: DocNode) -> list[list[list[Token]]] | None:
 
     def is_whole(line: list[Token]) -> bool:
         is_signed = line[0].kind in ("+", "-") and len(line) > 1 and not line[1].gap
-        depth = sum((token.kind == "(") - (token.kind == ")") for token in line)
         has_ends = (is_signed or line[0].kind not in _OPERATORS) and line[-1].kind not in _OPERATORS
-        return has_ends and not depth and not any(token.kind in ("[", "]", ",", ";") for token in line)
+        has_ends &= not any(token.kind in ("name", "(") and token.text not in ("i", "j") for token in line)
+        return has_ends and not any(token.kind in ("[", "]", ")", ",", ";") for token in line)
 
     if not (breaks and all(map(is_whole, lines))):
         return None

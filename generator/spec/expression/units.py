@@ -35,8 +35,10 @@ def read_quantity(node: TextNode, scope: NameResolver) -> Expression | None:
     (number, word), text = parts, node.text.strip()
     if (factor := _UNITS.get(word) or _PREFIXES.get(word)) is None:
         return None
+    if word == "s" and scope.quantity == "coefficient":  # There it is the variable, out of its place.
+        return None
     value = read_number(number.lstrip("-"), node.place) * factor
-    plain = f"{'-' * number.startswith('-')}{float(value):.15g}"
+    plain = f"{'-' * number.startswith('-')}{float(value):.15g}" if value < 1e300 else f"{number}*{factor}"
     if scope.defines(scope.spelling(word)):
         metres = f", or {quote(number)} for metres" * (word == "m")
         remedy = f"Write {quote(f'{number}*{word}')} for the product, or {quote(plain)} for the unit or prefix{metres}."
@@ -47,4 +49,9 @@ def read_quantity(node: TextNode, scope: NameResolver) -> Expression | None:
     if word not in _UNITS:
         metres = f" A length in metres is just {quote(number)}." * (word == "m")
         raise error(node.place, f"{quote(text)} has a prefix, but no unit", f"Write {quote(plain)}.{metres}")
+    if scope.quantity == "time" and word not in TIMES:
+        remedy = "Give it in seconds, or with a unit such as ms. A sample rate goes under `rate`."
+        raise error(node.place, f"{scope.role} is a time, and {quote(text)} is none", remedy)
+    if scope.quantity == "angular frequency":
+        raise error(node.place, f"{scope.role} is in rad/s", "Write a frequency f in Hz as `2*pi*f`, without a unit.")
     return Negation(node.place, Number(node.place, value)) if number.startswith("-") else Number(node.place, value)

@@ -61,6 +61,12 @@ def _with_dt(fields: Fields) -> Fields:
     number, unit = split_quantity(rate.text) or ("", "")
     if unit in TIMES:
         raise error(rate.place, "`rate` is in Hz, and this is a time", f"Write {quote(f'dt: {rate.text}')}.")
+    if unit not in RATES and re.fullmatch("(?i)[kmg]?hz", unit):
+        raise error(rate.place, f"{quote(unit)} is no unit of a rate", "Write `Hz`, `kHz` or `MHz`.")
+    if unit == "k":
+        raise error(rate.place, f"{quote(rate.text)} has a prefix, but no unit", f"Write `{number} kHz`.")
+    if "," in rate.text and "(" not in rate.text:
+        raise error(rate.place, "a rate has no comma", "Write it as in `48000` or `44.1 kHz`.")
     text = f"1/({number}*{RATES[unit]})" if unit in RATES else f"1/({rate.text})"
     node = TextNode(rate.source, rate.start, text, text, "", (rate.start,) * (len(text) + 1))
     return {key: value for key, value in fields.items() if key != "rate"} | {"dt": node}

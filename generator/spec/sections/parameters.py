@@ -83,7 +83,16 @@ def read_parameter(declaration: Declaration, report: ReadReport, symbols: bool) 
     if "value" not in declaration.fields:
         return None
     values = {
-        key: parse(node, NameResolver(report, names, symbols, role=f"the {key} of {quote(declaration.key)}"))
+        key: parse(
+            node,
+            NameResolver(
+                report,
+                names,
+                symbols,
+                role=f"the {key} of {quote(declaration.key)}",
+                quantity="time" if declaration.key == "dt" else None,
+            ),
+        )
         for key, (node, names) in declaration.fields.items()
         if key in ("value", "min", "max")
     }

@@ -23,8 +23,8 @@ def read_matrices(node: DocNode, scope: NameResolver) -> tuple[Matrices, Domain]
     """Parse A, B, C and D, orient flat lists, and check that the sizes agree."""
     fields = read_fields(node, MODEL_FILE if names_a_file(node) else MATRICES, scope.report)
     if "file" in fields:
-        fields |= read_model_file(read_scalar(fields["file"], "`file`"))
-    scope = replace(scope, role="a matrix entry")
+        fields |= read_model_file(read_scalar(fields["file"], "`file`"), scope.report, has_domain="variable" in fields)
+    scope = replace(scope, role="a matrix entry", quantity="coefficient")
     grids: dict[str, CellGrid] = {}
     for key in "ABCDE":
         with scope.report.collect():

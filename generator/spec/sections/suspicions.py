@@ -7,26 +7,42 @@ from ...support.suggest import quote
 from ..document.nodes import TextNode
 from ..document.read_report import ReadReport
 from ..expression.parser import is_number
-from ..expression.units import TIMES
-from ..syntax import Negation, Number
-from ..types import System, TransferEntries
+from ..expression.units import RATES, TIMES, split_quantity
+from ..expression.walk import walk
+from ..syntax import Negation, Number, Signal, Variable
+from ..types import Equations, System, TransferEntries
 from .fields import Fields
 from .parameters import Declaration
 
-_SPELLED_OUT = {"sec": "s", "second": "s", "seconds": "s", "minute": "min", "minutes": "min", "hour": "h", "hours": "h"}
+_SPELLED_OUT = {
+    "msec": "ms",
+    "usec": "us",
+    "sec": "s",
+    "second": "s",
+    "seconds": "s",
+    "minute": "min",
+    "minutes": "min",
+    "hour": "h",
+    "hours": "h",
+}
 _SECTION = 6  # coefficients
 
 
 def warn_of_time_labels(declarations: Mapping[str, Declaration], report: ReadReport) -> None:
     """Warn of a number whose `unit` is a time other than seconds, unless all times have that one."""
-    labelled = {}
+    labelled, converted = {}, False
     for name, declaration in declarations.items():
         value, unit = (declaration.fields.get(key, (None,))[0] for key in ("value", "unit"))
         if isinstance(value, TextNode) and isinstance(unit, TextNode) and is_number(value):
             label = normalize("NFKC", unit.value.strip())
             labelled[name] = value, _SPELLED_OUT.get(label, label)
+        if isinstance(value, TextNode) and (word := (split_quantity(value.text) or ("", ""))[1]):
+            converted |= word in TIMES and word not in declarations
+            if word in RATES and isinstance(unit, TextNode) and "rad" in unit.value:
+                cause = f"{quote(value.text)} stays in Hz, though its `unit` is {quote(unit.value)}"
+                report.warn(value.place, cause, "Write a frequency f in Hz as `2*pi*f`.")
     times = {name: (value, label) for name, (value, label) in labelled.items() if label in TIMES}
-    is_mixed = len({TIMES[label] for _, label in times.values()}) > 1
+    is_mixed = converted or len({TIMES[label] for _, label in times.values()}) > 1
     for name, (value, label) in times.items():
         if label != "s" and (is_mixed or list(times) == ["dt"]):
             cause = f"`unit` converts nothing, so `{name}` is {value.text} s, and not {value.text} {label}"
@@ -48,3 +64,12 @@ def warn_of_gains(system: System, fields: Fields, report: ReadReport) -> None:
         )
         cause = f"this is read as a {len(rows)}×{len(rows[0])} matrix of gains"
         report.warn(system.place, cause, f"Write {other}, or name the `inputs` to keep the gains.")
+
+
+def warn_of_shifts(system: System, report: ReadReport) -> None:
+    """Warn of `u(t - 1)` in equations without a derivative, where t often counts samples."""
+    nodes = list(walk(*system.body.residuals)) if isinstance(system.body, Equations) and system.domain != "z" else []
+    delays = [node for node in nodes if isinstance(node, Variable)]
+    if delays and not any(isinstance(node, Signal) and node.order for node in nodes):
+        remedy = "Write `u[k-1]` for a past sample, or a `tf` with `exp(-L*s)` for a dead time."
+        report.warn(delays[0].place, "this shift is read as a dead time in seconds", remedy)

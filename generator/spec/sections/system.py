@@ -8,7 +8,7 @@ from ...support.suggest import count
 from ..document.nodes import DocNode, Items, TextNode
 from ..document.read_report import AlreadyReported
 from ..expression.lists import read_vector
-from ..expression.name_resolver import NameResolver
+from ..expression.name_resolver import NameResolver, Quantity
 from ..expression.parser import is_number, parse
 from ..expression.tokens import read_number
 from ..expression.walk import walk
@@ -24,6 +24,10 @@ from .ports import Ports, labels, read_ports, reject_shared
 from .state_matrices import descriptor_equations, read_matrices
 from .transfer import read_transfer
 
+_QUANTITIES: dict[str, Quantity] = {
+    **dict.fromkeys(("delay", "filter", "tracking"), "time"),
+    "prewarp": "angular frequency",
+}
 METHOD_OPTIONS = {"prewarp": MethodName.TUSTIN, "alpha": MethodName.GBT}
 
 
@@ -150,7 +154,11 @@ def _diagram(outline: Outline, scope: NameResolver, inputs: Ports, outputs: Port
 
 def _pid(node: DocNode, scope: NameResolver) -> System:
     fields = read_fields(node, PID, scope.report)
-    settings = {key: parse(value, replace(scope, role=f"`{key}`")) for key, value in fields.items() if key != "limits"}
+    settings = {
+        key: parse(value, replace(scope, role=f"`{key}`", quantity=_QUANTITIES.get(key)))
+        for key, value in fields.items()
+        if key != "limits"
+    }
     if not settings.keys() & {"kp", "ki", "kd"}:
         raise error(node.place, "`pid` has no gain", "Give at least one of `kp`, `ki` and `kd`.")
     limits = _limits(fields["limits"], scope) if "limits" in fields else ()
@@ -194,7 +202,7 @@ def _with_options(system: System, fields: Fields, scope: NameResolver) -> System
 
 def per_input(node: DocNode, key: str, system: System, scope: NameResolver) -> tuple[Expression, ...]:
     """Read one value for each input, or a single value that serves them all."""
-    values = read_vector(node, replace(scope, role=f"`{key}`"))
+    values = read_vector(node, replace(scope, role=f"`{key}`", quantity=_QUANTITIES.get(key)))
     if len(values) == 1 and isinstance(node, TextNode):
         return values * len(system.inputs)
     if system.inputs and len(values) != len(system.inputs):
@@ -216,7 +224,7 @@ def _method(fields: Fields, system: System, scope: NameResolver) -> MethodChoice
     options = {}
     for key, owner in METHOD_OPTIONS.items():
         if key in fields:
-            options[key] = parse(fields[key], replace(scope, role=f"`{key}`"))
+            options[key] = parse(fields[key], replace(scope, role=f"`{key}`", quantity=_QUANTITIES.get(key)))
             if name != owner:
                 remedy = f"Write `method: {owner}`, or remove `{key}`."
                 scope.report.add(fields[key].place, f"`{key}` belongs to the method `{owner}`, not `{name}`", remedy)

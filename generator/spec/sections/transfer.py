@@ -98,14 +98,14 @@ def _sections(node: Pairs, scope: NameResolver) -> Expression:
             given.place, f"a section has 6 coefficients, not {len(rows[0])}", "Write each as [b0 b1 b2 a0 a1 a2]."
         )
     scope.notations.setdefault("z", node.place)
-    scope = replace(scope, role="a coefficient", variables=False)
+    scope = replace(scope, role="a coefficient", quantity="coefficient", variables=False)
     values = ([parse(cell.node, scope, cell.tokens) for cell in row] for row in rows)
     return Product(node.place, tuple(ratio(row[0].place, row[:3], row[3:], "z^-1") for row in values))
 
 
 def _coefficients(node: Pairs, scope: NameResolver) -> Coefficients:
     fields = read_fields(node, COEFFICIENTS, scope.report)
-    scope = replace(scope, role="a coefficient", variables=False)
+    scope = replace(scope, role="a coefficient", quantity="coefficient", variables=False)
     variable = "s"
     if "variable" not in fields and {fold(key.value) for key, _ in node.pairs} == {"a", "b"}:
         remedy = "Add `variable: z^-1` for a digital filter, or `variable: s`."
@@ -127,7 +127,7 @@ def _roots(node: Pairs, scope: NameResolver) -> ZerosPolesGain:
     zeros, poles = (_vector(fields[key], roots, limits.ORDER) if key in fields else () for key in ("zeros", "poles"))
     gain: Expression = Number(node.place, Fraction(1))
     if "gain" in fields:
-        gain = parse(fields["gain"], replace(scope, role="the gain", variables=False))
+        gain = parse(fields["gain"], replace(scope, role="the gain", quantity="coefficient", variables=False))
     return ZerosPolesGain(node.place, zeros, poles, gain, read_domain(fields.get("variable")))
 
 
