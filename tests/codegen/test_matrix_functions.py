@@ -23,6 +23,7 @@ const function exported[] = {
     (function)snap, (function)significant, (function)matrix_expm1, (function)matrix_solve,
     (function)matrix_equilibrium, (function)matrix_charpoly, (function)earlier, (function)multiply,
     (function)tap_sum, (function)clip, (function)minimum, (function)maximum, (function)all_finite,
+    (function)fit_float,
 };
 """
 

@@ -15,6 +15,7 @@ from ltigen.spec import find_specs, read_spec
 pytestmark = pytest.mark.slow
 
 SAMPLES = 3000
+LEVELS = {"heater": 40}  # Below the room's temperature it stays off.
 
 
 def dc_motor(u, J=0.01, b=0.1):
@@ -39,11 +40,11 @@ INDEPENDENT = {"dc_motor": dc_motor, "wood_berry": wood_berry}
 
 @pytest.mark.parametrize("path", find_specs([Path(__file__).parents[2] / "specs"]), ids=lambda path: path.stem)
 def test_the_targets_agree(path, example, tmp_path):
-    spec = read_spec(path)
+    spec = read_spec(path, {"precision": "float64"})
     module, native, fmu = example(spec.name), load(discrete_model_of(spec)[0], tmp_path), Unpacked(spec, tmp_path)
     assert validate_fmu(fmu.path) == []
-    u = 1 + np.random.default_rng(0).standard_normal((SAMPLES, len(module.INPUTS)))
-    signal, worst = u.squeeze(), 0.0
+    u = LEVELS.get(spec.name, 1) + np.random.default_rng(0).standard_normal((SAMPLES, len(module.INPUTS)))
+    signal = u.squeeze()
     tuned = {name: 1.3 * float(fmu.variables[name].start) for name in spec.tunable}
     for values in [{}, tuned] if tuned else [{}]:
         expected, from_c = (
@@ -54,6 +55,4 @@ def test_the_targets_agree(path, example, tmp_path):
         )
         known = [INDEPENDENT[spec.name](u, **values)] if spec.name in INDEPENDENT else []
         for found in (from_c, fmu.respond(fmu.start(**values), u), *known):
-            worst = max(worst, np.max(np.abs(found - expected) / np.abs(expected).max(axis=0)))
-            assert np.isfinite([found, expected]).all()
-    assert worst <= 1e-12
+            assert np.max(np.abs(found - expected) / np.abs(expected).max(axis=0)) <= 1e-12

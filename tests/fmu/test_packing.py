@@ -44,7 +44,7 @@ def test_it_validates_and_its_sources_compile_strictly(fmu, name):
 def test_the_runtime_compiles_strictly_against_its_stub(tmp_path):
     files = ["model_stub.h", *(f"{name}.c" for name in RUNTIME)]
     folder = Path(ltigen.fmu.__file__).with_name("runtime")
-    assert sorted(files) == sorted(path.name for path in folder.iterdir())
+    assert sorted([*files, "windows_start.c"]) == sorted(path.name for path in folder.iterdir())
     (tmp_path / "all.c").write_text("".join(f'#include "{folder / name}"\n' for name in files))
     for compiler in (C99, CPP):
         run(*compiler, "-isystem", HEADERS, "-DDISABLE_PREFIX", "-fsyntax-only", "all.c", folder=tmp_path)

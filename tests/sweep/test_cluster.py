@@ -74,8 +74,8 @@ def test_rows_equal_the_local_ones(second_order, cluster):
 def test_a_worker_may_stop_midway(second_order, cluster, monkeypatch):
     (address, workers), local, rows = cluster, second_order(**GRID).stdout_bytes, Study.rows
 
-    def stopping(self, pool, first):
-        for index, block in enumerate(rows(self, pool, first)):
+    def stopping(self, *arguments):
+        for index, block in enumerate(rows(self, *arguments)):
             if index == 5:
                 workers[0].kill()
             yield block

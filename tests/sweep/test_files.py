@@ -23,8 +23,8 @@ def interrupted(second_order, out, monkeypatch):
     """The bytes of the whole sweep, of which `out` has the start."""
     rows = Study.rows
 
-    def stopping(self, pool, first):
-        for _, block in zip(range(8), rows(self, pool, first), strict=False):
+    def stopping(self, *arguments):
+        for _, block in zip(range(8), rows(self, *arguments), strict=False):
             yield block
         raise KeyboardInterrupt
 
