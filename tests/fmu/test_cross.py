@@ -90,3 +90,11 @@ def test_refusals(command, monkeypatch):
     monkeypatch.setattr(toolchain, "find_spec", lambda name: None)
     assert "needs ziglang" in command("fmu", "specs/lag.yaml", "--platform", "win64").stderr
     assert not Path("lag.fmu").exists()
+
+
+def test_a_stack_frame_of_several_pages_links_for_windows(project, command):
+    A = [["-a" if i == j else int(i == j + 1) for j in range(24)] for i in range(24)]
+    project(chain=f"ss: {{A: {A}, B: {[1] * 24}, C: {[1] * 24}}}\nparameters: {{a: 2}}\ntunable: [a]\ndt: 0.1")
+    assert command("fmu", "specs/chain.yaml", "--platform=win64").exit_code == 0
+    with zipfile.ZipFile("chain.fmu") as archive:
+        assert of_pe(archive.read("binaries/win64/chain.dll"))[1] >= FUNCTIONS
