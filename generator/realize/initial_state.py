@@ -57,7 +57,7 @@ def open_value_warnings(model: Model) -> list[Problem]:
     listed = ", ".join(f"{name} = {nearest_float(value):g}" for name, value in moved.items())
     cause = f"the outputs' higher derivatives start at zero, which puts {listed}"
     name = next(iter(moved)).rstrip("'")
-    remedy = f"To start {name} at 0 or at another value, list it under `outputs` and give that."
+    remedy = f"To start {name} at 0 or at another value, make it an output and give that. Or give the derivatives as 0."
     return [Problem(given.place, cause, remedy)]
 
 

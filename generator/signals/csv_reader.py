@@ -3,7 +3,6 @@
 import io
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from itertools import chain
 from typing import BinaryIO, TextIO
 
@@ -14,7 +13,6 @@ import pyarrow.compute as pc
 from ..errors import Place, error
 from ..support.encoding import detect_encoding
 from .columns import Header, Note, select
-from .headings import is_x_axis
 from .layout import find_layout
 from .numbers import NumberParser
 from .options import ReadOptions
@@ -38,8 +36,6 @@ def read_csv(stream: BinaryIO, file: str, inputs: Sequence[str], options: ReadOp
         layout = find_layout(file, head, inputs, options)
         selection = select(layout.header, inputs, options.columns, note)
         increment, done = None if options.columns.get("t") else layout.increment, 0
-        if increment and selection.time == 0 and layout.counts_rows and is_x_axis(layout.header.names[0]):
-            selection = replace(selection, time=None)
         if increment and selection.time is None:
             note(f"the rows are {increment:g} s apart, as the file states")
         numbers = NumberParser(options.decimal, layout.delimiter, layout.sample)
@@ -51,8 +47,19 @@ def read_csv(stream: BinaryIO, file: str, inputs: Sequence[str], options: ReadOp
             times = None if selection.time is None else clock.read(cells[-1])
             if increment and times is None:
                 times = Times(increment * np.arange(done, done := done + len(cells[0].lines), dtype=float), 0.0, 0)
+            elif increment and times and not options.time_unit and cells[0].lines[0] == layout.first_line:
+                _compare(times, increment, note)
             values = np.column_stack([numbers.parse(column) for column in cells[: len(inputs)]])
             yield Samples(values, times, cells[0].lines, stream.tell())
+
+
+def _compare(times: Times, increment: float, note: Note) -> None:
+    """Say so if a column's times are not as far apart as the file's settings state."""
+    if len(times.elapsed) > 1 and not 0.5 < (step := float(np.median(np.diff(times.elapsed)))) / increment < 2:
+        note(
+            f"the file states that its rows are {increment:g} s apart, but their times are read as {step:g} s apart; "
+            "--time-unit gives the times another unit"
+        )
 
 
 def _blocks(text: TextIO, file: str) -> Iterator[str]:

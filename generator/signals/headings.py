@@ -4,20 +4,8 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
-_SECONDS = {
-    spelling: seconds
-    for seconds, spellings in {
-        1e-12: "ps picosecond picoseconds",
-        1e-9: "ns nsec nanos nanosecond nanoseconds",
-        1e-6: "us μs usec μsec micros microsecond microseconds",
-        1e-3: "ms msec msecs millis millisecond milliseconds",
-        1.0: "s sec secs second seconds",
-        60.0: "min mins minute minutes",
-        3600.0: "h hr hrs hour hours",
-        86400.0: "d day days",
-    }.items()
-    for spelling in spellings.split()
-}
+from ..support.time_units import exact_seconds
+
 _TIME_NAMES = ("time", "t", "timestamp", "elapsedtime", "elapsed", "datetime", "zeit", "temps", "tiempo", "xaxis")
 _BRACKETED = re.compile(r"(.*?)[(\[{]([^()\[\]{}]*)[)\]}]")
 _SUFFIXED = re.compile(r"(.+?)(?: in |[ _/,]+|(?<=[a-z])(?=[A-Z]))([^ _,]+)")
@@ -35,7 +23,8 @@ def fold(text: str) -> str:
 
 def seconds_per(unit: str) -> float | None:
     """Return the length of a unit of time, or None for anything else."""
-    return _SECONDS.get(unicodedata.normalize("NFKC", unit).strip("()[]{} .").casefold())
+    seconds = exact_seconds(unicodedata.normalize("NFKC", unit).strip("()[]{} .").casefold())
+    return float(seconds) if seconds else None
 
 
 def is_unit(text: str) -> bool:

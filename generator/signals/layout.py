@@ -2,13 +2,15 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from ..errors import Place, error
 from .cells import is_timestamp, is_value, resembles_value
 from .columns import Header
 from .dialect import HeadRow, find_delimiter, head_rows
-from .headings import is_unit, matching, time_rank
+from .headings import is_unit, is_x_axis, matching, time_rank
 from .options import ReadOptions
 from .settings import without_time_base
 
@@ -23,13 +25,12 @@ class Layout:
     min_cells: int  # in a row of data; text at its end may be left off
     sample: Sequence[str]  # cells from the first rows of data
     increment: float | None = None  # in seconds, where the file states it
-    counts_rows: bool = False  # whether a column `X` then numbers the rows, and has no times
 
 
 def find_layout(file: str, text: str, inputs: Sequence[str], options: ReadOptions) -> Layout:
     """Return the layout of a file that starts with `text`."""
     delimiter = find_delimiter(file, text, inputs, options)
-    rows, increment, counts_rows = without_time_base(head_rows(file, text, delimiter), options.time_unit)
+    rows, increment = without_time_base(head_rows(file, text, delimiter), options.time_unit)
     filled = _filled_columns(file, rows)
     start = _data_start(rows, filled)
     heading = _find_heading(rows[:start], filled, [*inputs, *options.columns.values()])
@@ -53,6 +54,8 @@ def find_layout(file: str, text: str, inputs: Sequence[str], options: ReadOption
         filled=filled,
         timestamps=_timestamp_columns(rows[start], filled),
     )
+    if increment and len(filled) > len(inputs) and _numbers_the_rows(header, data):
+        header = replace(header, filled=filled[1:])
     return Layout(
         delimiter,
         header,
@@ -60,8 +63,16 @@ def find_layout(file: str, text: str, inputs: Sequence[str], options: ReadOption
         filled[-1] + 1,
         [cell for row in data[:100] for cell in row.cells],
         increment,
-        counts_rows,
     )
+
+
+def _numbers_the_rows(header: Header, data: Sequence[HeadRow]) -> bool:
+    """Tell whether the first column counts up by one, and has neither a name but `X` nor a unit."""
+    cells = (row.cells[0] for row in data[:100] if row.cells)
+    with suppress(ValueError):
+        is_counting = all(b - a == 1 for a, b in pairwise(float(cell.replace(",", ".")) for cell in cells))
+        return is_counting and (not header.names[0] or is_x_axis(header.names[0])) and not header.unit(0)
+    return False
 
 
 def _values(row: HeadRow) -> tuple[int, ...]:

@@ -16,8 +16,8 @@ _STARTS = {"start", "x0", "xstart", "xorigin", "t0"}
 _SETTING = re.compile(r"([^,;:=]{1,40})[,;:=] *([-+.,0-9eE]{1,40}) ?([^\W\d]{0,3})")
 
 
-def without_time_base(rows: Sequence[HeadRow], unit: str | None) -> tuple[list[HeadRow], float | None, bool]:
-    """Take a start and an increment out of the rows. Give the increment in seconds, and whether it had a heading."""
+def without_time_base(rows: Sequence[HeadRow], unit: str | None) -> tuple[list[HeadRow], float | None]:
+    """Take a start and an increment out of the rows. Give the other rows, and the increment in seconds."""
     for index, (above, below) in enumerate(pairwise(rows)):
         columns = [k for k, cell in enumerate(above.cells[: len(below.cells)]) if _name(cell) in _INCREMENTS | _STARTS]
         steps = [
@@ -31,17 +31,17 @@ def without_time_base(rows: Sequence[HeadRow], unit: str | None) -> tuple[list[H
             # The word under the first heading would make the row of units pass for the header.
             names, units = above.cells[: columns[0]], ["", *below.cells[1 : columns[0]]]
             heading = replace(above, cells=names), replace(below, cells=units)
-            return [*rows[:index], *heading, *rows[index + 2 :]], steps[0], True
+            return [*rows[:index], *heading, *rows[index + 2 :]], steps[0]
     settings = [(k, pair) for k, row in enumerate(rows) if _name((pair := _setting(row))[0]) in _INCREMENTS | _STARTS]
     steps = [_seconds(*setting, unit) for _, setting in settings if _name(setting[0]) in _INCREMENTS]
     if not (steps and steps[0]):
-        return list(rows), None, False
+        return list(rows), None
     # The other settings before these have numbers too, and must not pass for data.
     last = settings[-1][0]
     kept = [
         row for k, row in enumerate(rows) if k > last or not any(map(is_value, row.cells[1:])) or is_value(row.cells[0])
     ]
-    return kept, steps[0], False
+    return kept, steps[0]
 
 
 def _setting(row: HeadRow) -> tuple[str, str]:

@@ -218,11 +218,26 @@ def test_duration(tmp_path: Path) -> None:
         "X_Value\tVoltage\n0\t0\n0.002\t2\n0.004\t6\n",
         "X,CH1,Start,Increment,\nSequence,Volt,-1e-3,2e-3,\n0,0,\n1,2,\n2,6,\n",
         "Sample Interval: 2 ms\nVoltage\n0\n2\n6\n",
+        "Sample Interval: 2 ms\nX,Voltage\n0,0\n1,2\n2,6\n",
+        "Sample Interval,2e-3\n\n1,0.0\n2,2.0\n3,6.0\n",
+        "Delta_X\t1.0\nX_Value\tVoltage\n0\t0\n0.002\t2\n0.004\t6\n",
         "Record Length,3\nSample Interval,2e-3\nVoltage\n0\n2\n6\n",
     ],
 )
 def test_time_is_found_where_instruments_put_it(tmp_path, text):
     np.testing.assert_allclose(read(tmp_path, text)[0], [0, 1, 2, 4, 6], atol=1e-14)
+
+
+def test_a_column_that_numbers_the_rows_is_not_said_to_be_time(tmp_path):
+    _, notes = read(tmp_path, "Increment,2e-3\nX,Voltage\n0,0\n1,2\n2,6\n")
+    assert "0.002 s apart" in notes
+    assert "time is read" not in notes
+
+
+def test_times_that_contradict_the_stated_increment_are_pointed_out(tmp_path):
+    text = "Sample Interval: 2 ms\nTime,Voltage\n0,0\n2,2\n4,6\n"
+    assert "read as 2 s apart" in read(tmp_path, text)[1]
+    assert read(tmp_path, text, time_unit="ms")[0].tolist() == [0, 1, 2, 4, 6]
 
 
 def test_a_log_of_changes_is_held(tmp_path):

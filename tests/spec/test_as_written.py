@@ -41,6 +41,12 @@ def held(num, den, u=U):
         ("tf: 1/(R*C*s + 1)\nparameters: {R: 10 kΩ, C: 47 uF}\ndt: 100 ms", [1], [0.47, 1]),
         ("tf: 1/(T*s + 1)\nparameters: {T: 0.05 min}\nrate: 0.01 kHz", [1], [3, 1]),
         ("tf: 1/(s + 1)\nfs: 10", [1], [1, 1]),
+        ("tf: 1/(T*s + 1)\nparameters: {T: 0.05 minutes, f: 5 Hz}\nrate: 2*f", [1], [3, 1]),
+        ("tf: 1/(T*s + 1)\nparameters: {T: 2 hour, hour: 1.5}", [1], [3, 1]),
+        ("tf: 1/(s + 0.500_000)", [1], [1, 0.5]),
+        ("tf: e/(s + np.e)\nparameters: {e: 3}", [3], [1, np.e]),
+        ("blocks: {T: 'feedback(G, 1)', G: 1/s}\ntf: T", [1], [1, 1]),
+        ("blocks: {pid: 'pid(2, 1)'}\ntf: pid", [2, 1], [1, 0]),
         ("tf: feedback(2/s, 3)", [2], [1, 6]),
         ("tf: feedback(1/(s + 3), 1, +1)", [1], [1, 2]),
         ("tf: pid(1,2,3,4)", [7, 9, 2], [4, 1, 0]),
@@ -67,6 +73,22 @@ def test_second_order_sections(designed):
 def test_a_fraction_before_a_sample(designed):
     system, _ = designed("ode: y[n] = 1/4 y[n-2] + u[n]")
     assert error(run(system, U), signal.lfilter([1], [1, 0, -0.25], U)) < 1e-14
+
+
+@pytest.mark.parametrize(
+    "text", ["tf: [1, 2]\ndelay: [100 ms, 0.3 s]", "tf: [np.e^(-0.1*s), 2*np.e**(-0.3*s)]\nparameters: {e: 3}"]
+)
+def test_a_dead_time_for_each_input(designed, text):
+    late = signal.lfilter([0, 1, 0, 2], 1, U)
+    assert error(run(designed(text)[0], np.column_stack([U, U])), late) < 1e-15
+
+
+def test_a_used_spec_brings_its_rate(designed, tmp_path):
+    (tmp_path / "part.yaml").write_text("tf: dt/z\nrate: 0.5")
+    system, _ = designed("blocks: {G: {use: part.yaml}}\nsignals: {y: G(u)}\ndt: 2")
+    assert error(run(system, U), signal.lfilter([0, 2], 1, U)) < 1e-15
+    with pytest.raises(SpecError, match="multiple"):
+        designed("blocks: {G: {use: part.yaml}}\nsignals: {y: G(u)}\ndt: 0.3")
 
 
 def test_an_input_that_is_read_now_and_late(designed):
@@ -105,6 +127,9 @@ def test_a_model_file_that_is_not_read(designed, tmp_path, name, save, words):
         ("tf: R/(s + k)\nparameters: {k: 2, R: 10k}", "10*k", ("10k", "10*k")),
         ("tf: 1/(s + 1)\ndt: {value: 1, unit: ms}", "1 ms", ("{value: 1, unit: ms}", "1 ms")),
         ("tf: 1/(T*s + 1)\nparameters: {T: {value: 2, unit: min}}\ndt: 1 s", "2 min", ("2, unit: min", "2 min")),
+        ("tf: 1/(T*s + 1)\nparameters: {T: {value: 2, unit: min}}\nrate: 10", "2 min", ("2, unit: min", "2 min")),
+        ("tf: 1/(T*s + 1)\nparameters: {T: {value: 2, unit: h}}\ndelay: 1 s", "2 h", ("2, unit: h", "2 h")),
+        ("tf: 1/(s + 1)\ndt: {value: 1, unit: millisecond}", "`1 millisecond`", ("1, unit:", "1")),
         ("tf: w/(s + w)\nparameters: {w: {value: 2 Hz, unit: rad/s}}", "2*pi*f", ("2 Hz", "2*pi*2")),
         ("ode: y(t) = u(t - 1)", "u[k-1]", ("y(t) = u(t - 1)", "y[k] = u[k-1]")),
         ("tf: {b: [1], a: [1, 0.5]}", "z^-1", ("]}", "], variable: z^-1}")),
@@ -115,6 +140,11 @@ def test_a_model_file_that_is_not_read(designed, tmp_path, name, save, words):
             "ode:\n- x1'' = -2*x1 + x2 + u\n- x2'' = x1 - x2\noutputs: [x1]\ninitial: {x1: 1}",
             "x2 = 2",
             ("[x1]\ninitial: {x1: 1}", "[x1, x2]\ninitial: {x1: 1, x2: 0}"),
+        ),
+        (
+            "ss: {E: [1 0; 0 2], A: [0 1; -6 -5], B: [0; 1], C: [3 2]}\ninitial: {y: 1}",
+            "x2 = 1",
+            ("{y: 1}", "{y: 1, y': 0}"),
         ),
     ],
 )
@@ -158,7 +188,16 @@ def test_the_examples_are_read_without_a_warning(path):
         ("tf: 1/s\nmethod: tustin\nprewarp: 2 Hz", "2*pi*f"),
         ("tf: 1/s\ndelay: 200 Hz", "is a time"),
         ("tf: 1/s\ndt: {value: 10 Hz}", "is a time"),
-        ("tf: 1/s\nrate: 44.1k", "kHz"),
+        ("tf: 1/s\nrate: 44.1k", "44100"),
+        ("tf: 1/s\nrate: 48 khz", "`kHz`"),
+        ("tf: 1/s\nrate: 5 mH", "is a frequency"),
+        ("tf: 1/s\nrate: 0", "`rate` is not positive"),
+        ("tf: 1/s\nrate: 48,000", "48000"),
+        ("tf: 1/s\nrate: {value: 100, unit: Hz}", "44.1 kHz"),
+        ("blocks: {C: {tf: 1/s, dt: 5 Hz}}\nsignals: {y: C(u)}", "rate: 5 Hz"),
+        ("tf: {num: 1, den: [10 ms, 1]}", '"10 ms"'),
+        ("tf: 0.2z-1 + 0.3z-2", "z^-1"),
+        ("blocks: {F: 2*G, G: F/s}\ntf: F", "F -> G -> F"),
         ("tf: feedback(1/s)", "feedback(G, H)"),
         ("tf:\n  poles: conv([1 2], [1 3])", "roots"),
         ("blocks: {G: {num: [], den: [1, 1]}}\ntf: G", "empty"),

@@ -17,7 +17,8 @@ def check_method(subsystem: Subsystem, place: Place) -> None:
     if system.improper and not allows_improper:
         entry = _entry(subsystem, system.improper[-1])
         if name is None:
-            raise error(subsystem.place, f"{entry} is improper: it needs future inputs", "Delay it by dividing by z.")
+            remedy = "Write a delay as `z^-1`, not `z-1`. A model that does look ahead can be delayed by dividing by z."
+            raise error(subsystem.place, f"{entry} is improper: it needs future inputs", remedy)
         remedy = "Add a fast pole, such as 1/(0.01*s + 1), or use `method: tustin` or `backward_euler`."
         raise error(
             subsystem.place, f"{entry} is improper: it has more zeros than poles, so {name} cannot apply", remedy

@@ -78,6 +78,13 @@ class Tree(TextNode):
     labels: Mapping[str, str] = field(default_factory=dict)
 
 
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Period(TextNode):
+    """This scalar stands for the reciprocal of `rate`. Its text is only for display."""
+
+    rate: TextNode
+
+
 @dataclass(frozen=True, slots=True)
 class Items:
     """This is a list. `flow` is true for one in brackets."""

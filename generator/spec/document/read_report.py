@@ -30,6 +30,7 @@ class ReadReport(Problems):
         self.warnings: list[Problem] = []
         self.mentioned: set[str] = set()
         self.size = 0
+        self.has_seconds = False  # Whether a unit or a rate has shown that time is in seconds.
 
     def add(self, place: Place | None, cause: str, remedy: str) -> None:
         """Record one error, and end the reading at the limit of problems."""

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from ... import limits
@@ -17,6 +17,7 @@ from .name_resolver import NameResolver
 from .parser import is_number, parse
 from .pasted import numpy_roots, pasted_rows, without_array
 from .tokens import NUMBER, Token, ambiguous, element_starts, tokenize
+from .units import is_unit, seconds_of, split_quantity
 from .walk import walk
 
 _BRACKETED = re.compile(r"\s*\[([^\[\]]*)\]\s*")
@@ -46,6 +47,8 @@ def read_vector(node: DocNode, scope: NameResolver, most: int = limits.ORDER) ->
         if scope.imaginary:
             raise error(node.place, "`conv` gives coefficients, and these are roots", "Use it under `num` or `den`.")
         return _convolved(node.part(*call.span(1)), scope, most)
+    if isinstance(node, Items) and scope.quantity == "time":
+        node = replace(node, items=tuple(_kept_whole(item, scope) for item in node.items))
     roots = numpy_roots(node) if scope.imaginary else None
     rows = [list(map(Cell, roots))] if roots else read_grid(node, most, lines_are_rows=False).rows
     if len(rows) > 1 and len(rows[0]) > 1:
@@ -56,6 +59,13 @@ def read_vector(node: DocNode, scope: NameResolver, most: int = limits.ORDER) ->
     if len(cells) > most:
         raise too_long(node.place, most)
     return tuple(parse(cell.node, scope, cell.tokens) for cell in cells)
+
+
+def _kept_whole(item: DocNode, scope: NameResolver) -> DocNode:
+    """Quote a time with its unit, so that the space in it separates no elements."""
+    if isinstance(item, TextNode) and seconds_of(word := split_quantity(item.text)[1]) and not scope.defines(word):
+        return replace(item, style='"')
+    return item
 
 
 def _convolved(arguments: TextNode, scope: NameResolver, most: int) -> tuple[Expression, ...]:
@@ -161,6 +171,8 @@ def _mixed(node: Items, item: TextNode, token: Token) -> Exception:
     left, right = item.text[: token.start].strip(), item.text[token.start :]
     joined = f"{left} {token.text} {right[1:]}" if token.kind in ("+", "-") else f"{left}*{right}"
     remedy = f"Write {quote(f'{left}, {right}')} for separate elements, or {quote(joined)} for one."
+    if len(word := split_quantity(item.text)[1]) > 1 and is_unit(word):
+        remedy += f"""\nIf {quote(word)} is a unit, put the value in quotes: {quote(f'"{item.text}"')}."""
     if _tight_commas(node):
         remedy += f"\nIf the commas are decimal commas, write {quote(_with_points(node))}."
     return error(item.at(token.start), "the list is ambiguous: it mixes commas and spaces as separators", remedy)

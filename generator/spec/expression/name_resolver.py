@@ -9,15 +9,17 @@ from unicodedata import normalize
 
 from ...errors import Place
 from ...support.suggest import closest, did_you_mean, listing, quote, suggest
+from ...support.time_units import exact_seconds
 from ..document.nodes import Items
 from ..document.read_report import ReadReport
-from ..syntax import FUNCTIONS, MEASURES, UNBOUNDED, Constant, Expression, Name, Number, Signal, Variable
+from ..syntax import FUNCTIONS, MEASURES, UNBOUNDED, Constant, Expression, Function, Name, Number, Signal, Variable
+from .tokens import EULER
 from .walk import walk
 
-Quantity = Literal["time", "angular frequency", "coefficient"]
+Quantity = Literal["time", "rate", "angular frequency", "coefficient"]
 FUNCTION_NAMES = {name: name for name in FUNCTIONS} | {"ln": "log"}
 RESERVED = frozenset({"s", "z", "dt", "pi", "π", *FUNCTION_NAMES})
-_UNIT = re.compile(r"[pnuμmkMG]|[nuμm]s|sec|min|[kMG]?Hz|rad|deg|dB|[kM]?[Oo]hm|[kM]?Ω|[pnuμm][FH]")
+_UNIT = re.compile(r"[kMG]?Hz|rad|deg|dB|[kM]?[Oo]hm|[kM]?Ω|[pnuμm][FH]")
 
 
 class MeasuredSignals(NamedTuple):
@@ -76,6 +78,8 @@ class NameResolver:
             return Name(place, key)
         if name == "pi":
             return Constant(place, "pi")
+        if name == EULER:
+            return Function(place, "exp", Number(place, Fraction(1)))
         if name in ("s", "z"):
             return self._variable(name, place)
         if name in ("i", "j") and self.imaginary:
@@ -135,11 +139,13 @@ class NameResolver:
             return f"Did you mean `T*s`, or the sample time `dt`?\n{define}"
         if name == "t":
             return f"A model's coefficients cannot depend on time; a `tunable` parameter can change.\n{define}"
+        if self.quantity == "rate" and re.fullmatch("(?i)[kmg]?(hz|s|sps|sa)", name):
+            return "A rate's unit is `Hz`, `kHz` or `MHz`, as in `48 kHz`."
         variables = ("s", "z") if self.variables else ()
         near = closest(name, [*self.parameters, *self.signals, *self.blocks, *variables, "pi", *FUNCTION_NAMES])
         if guesses := [guess for guess in (self._split(name), near) if guess]:
             return suggest(guesses, define)
-        if len(name) > 1 and _UNIT.fullmatch(name):
+        if len(name) > 1 and (_UNIT.fullmatch(name) or exact_seconds(name)):
             return f"A unit stands only in a whole value, such as `T: 10 ms`. Elsewhere write `10e-3`.\n{define}"
         return define
 

@@ -14,7 +14,7 @@ from itertools import pairwise
 from ... import limits
 from ...errors import SpecError, error
 from ...support.suggest import count, did_you_mean, listing, quote
-from ..document.nodes import DocNode, TextNode, Tree, kind_of
+from ..document.nodes import DocNode, Period, TextNode, Tree, kind_of
 from ..document.yaml_errors import as_coefficients
 from ..syntax import (
     MEASURES,
@@ -38,7 +38,7 @@ from .cursor import Cursor
 from .measure_calls import measure_call
 from .name_resolver import FUNCTION_NAMES, RESERVED, MeasuredSignals, NameResolver
 from .signal_notation import read_signal
-from .tokens import NUMBER, Token, ambiguous, element_starts, read_number, tokenize
+from .tokens import EULER, NUMBER, Token, ambiguous, element_starts, read_number, tokenize
 from .trees import resolve_expression
 from .units import read_quantity
 
@@ -54,6 +54,8 @@ def parse(node: DocNode, scope: NameResolver, tokens: list[Token] | None = None)
         try:
             if isinstance(node, Tree):
                 return resolve_expression(node, scope)
+            if isinstance(node, Period):
+                return _reciprocal(node.rate, scope)
             if tokens is None and (match := _SIGNED_NUMBER.fullmatch(node.text)):
                 return _plain_number(node, match)
             is_whole = tokens is None and not (scope.variables or scope.equation or scope.signals or scope.imaginary)
@@ -71,6 +73,15 @@ def parse(node: DocNode, scope: NameResolver, tokens: list[Token] | None = None)
 def is_number(scalar: TextNode) -> bool:
     """Tell whether a text is just a number, perhaps negative."""
     return _SIGNED_NUMBER.fullmatch(scalar.text) is not None
+
+
+def _reciprocal(rate: DocNode, scope: NameResolver) -> Expression:
+    errors, scope.report.has_seconds = len(scope.report.found), True
+    value = parse(rate, replace(scope, role="`rate`", quantity="rate"))
+    is_zero = isinstance(value, Number) and not value.value and len(scope.report.found) == errors
+    if is_zero or (isinstance(value, Negation) and isinstance(value.operand, Number)):
+        raise error(rate.place, "`rate` is not positive", "Give the sample rate in Hz, such as `48 kHz`.")
+    return Product(rate.place, (Number(rate.place, Fraction(1)),), (value,))
 
 
 def _plain_number(scalar: TextNode, match: re.Match[str]) -> Expression:
@@ -123,7 +134,7 @@ class _Parser(Cursor):
 
     def _is_before_signal(self) -> bool:
         name, scope = self.scope.spelling(self.next.text), self.scope
-        is_signal = self.next.kind == "name" and name not in scope.parameters and name not in (*RESERVED, "e")
+        is_signal = self.next.kind == "name" and name not in scope.parameters and name not in (*RESERVED, "e", EULER)
         return scope.equation and (is_signal or self.next.kind == "derivative")
 
     def _warn_of_lost_superscript(self, first: int, terms: list[Expression]) -> None:
@@ -152,7 +163,11 @@ class _Parser(Cursor):
         if first.kind in ("+", "-"):
             self.take()
             result = Negation(self.place(first), self._factor()) if first.kind == "-" else self._factor()
-        elif self.peek(1).kind == "^" and self.scope.spelling(first.text) == "e" and not self.scope.defines("e"):
+        elif (
+            self.peek(1).kind == "^"
+            and (name := self.scope.spelling(first.text)) in ("e", EULER)
+            and not self.scope.defines(name)
+        ):
             self.take(2)
             start = self.next
             result = Function(self.place(first), "exp", self._factor())

@@ -29,7 +29,9 @@ _PRIMES = dict.fromkeys("'’‘′´ʹʼ", 1) | dict.fromkeys('"”″', 2) | {
 _SPELLINGS = {"-": "−–‐‑‒﹣－", "*": "·×⋅∙•∗", "/": "÷⁄∕", "^": "ˆ"}
 _SIGNS = {sign: plain for plain, signs in _SPELLINGS.items() for sign in signs} | {"**": "^"}
 
-NUMBER = r"(?:[0-9]++(?:_[0-9]++)*+\.?[0-9]*+|\.[0-9]++)(?:[eE][-+−–]?[0-9]++)?"
+_DIGITS = r"[0-9]++(?:_[0-9]++)*+"
+NUMBER = rf"(?:{_DIGITS}(?:\.(?:{_DIGITS})?+)?|\.{_DIGITS})(?:[eE][-+−–]?[0-9]++)?"
+EULER = "np.e"  # No parameter can have this name, as one can `e`.
 _NAME = rf"[^\W\d{_RAISED}ʹʼˆ](?:[^\W{_RAISED}ʹʼˆ]++|[\u0300-\u036f])*+"
 _TOKEN = rf"""
     (?P<blank>\s+|\#.*|\.\.\.[ ]*\n) | (?P<number>{NUMBER}) | (?P<name>{_NAME}) | (?P<raised>[{_RAISED}]{{1,20}})
@@ -60,6 +62,8 @@ def tokenize(scalar: TextNode, *, derivatives: bool = False) -> list[Token]:
         if kind == "name" and derivatives and (leibniz := _LEIBNIZ.match(text, position)):
             match, kind = leibniz, "derivative"
         word, start, position = match[0], position, match.end()
+        if word == "e" and text.endswith(tuple(f"{module}." for module in _MODULES), 0, start):
+            word = EULER
         if kind == "blank":
             gap = "\n" if gap == "\n" or (word.isspace() and "\n" in word) else " "
             continue

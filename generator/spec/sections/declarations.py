@@ -9,13 +9,12 @@ from pathlib import Path
 from ... import limits
 from ...errors import Place, SpecError, error
 from ...support.suggest import did_you_mean, listing, quote
-from ..document.nodes import DocNode, Pairs, TextNode, is_empty
+from ..document.nodes import DocNode, Pairs, Period, TextNode, is_empty
 from ..document.read_report import AlreadyReported, ReadReport
 from ..document.spec_files import load
 from ..document.yaml_text import compose
 from ..expression.name_resolver import RESERVED
-from ..expression.units import RATES, TIMES, split_quantity
-from .fields import Fields, read_fields, read_name, read_pairs, read_scalar, read_text
+from .fields import Fields, read_fields, read_name, read_pairs, read_text
 from .keys import BLOCK, MODEL_KEYS, SPEC, VERSION, fold
 from .parameters import Declaration, Namespace, parameter_pairs
 from .ports import read_ports
@@ -51,25 +50,15 @@ def spec_fields(root: DocNode, report: ReadReport) -> Fields:
 
 def _with_dt(fields: Fields) -> Fields:
     """Put `dt` in the place of a `rate`."""
-    if isinstance(dt := fields.get("dt"), TextNode) and (split_quantity(dt.text) or ("", ""))[1] in RATES:
-        raise error(dt.place, "`dt` is a time, and this is a rate", f"Write {quote(f'rate: {dt.text}')}.")
-    if "rate" not in fields:
+    if (rate := fields.get("rate")) is None:
         return fields
-    rate = read_scalar(fields["rate"], "`rate`")
-    if dt is not None:
+    if "dt" in fields:
         raise error(rate.place, "there are both `dt` and `rate`", "Keep one of the two.")
-    number, unit = split_quantity(rate.text) or ("", "")
-    if unit in TIMES:
-        raise error(rate.place, "`rate` is in Hz, and this is a time", f"Write {quote(f'dt: {rate.text}')}.")
-    if unit not in RATES and re.fullmatch("(?i)[kmg]?hz", unit):
-        raise error(rate.place, f"{quote(unit)} is no unit of a rate", "Write `Hz`, `kHz` or `MHz`.")
-    if unit == "k":
-        raise error(rate.place, f"{quote(rate.text)} has a prefix, but no unit", f"Write `{number} kHz`.")
-    if "," in rate.text and "(" not in rate.text:
-        raise error(rate.place, "a rate has no comma", "Write it as in `48000` or `44.1 kHz`.")
-    text = f"1/({number}*{RATES[unit]})" if unit in RATES else f"1/({rate.text})"
-    node = TextNode(rate.source, rate.start, text, text, "", (rate.start,) * (len(text) + 1))
-    return {key: value for key, value in fields.items() if key != "rate"} | {"dt": node}
+    if not isinstance(rate, TextNode) or ("," in rate.text and "(" not in rate.text):
+        remedy = "Write it as in `48000` or `44.1 kHz`. For a `min` or a `max`, give `dt` instead."
+        raise error(rate.place, "`rate` takes a single value", remedy)
+    period = Period(rate.source, rate.start, "1/rate", "1/rate", rate=rate)
+    return {key: value for key, value in fields.items() if key != "rate"} | {"dt": period}
 
 
 def _is_our_version(value: TextNode) -> bool:

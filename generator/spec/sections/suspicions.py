@@ -1,50 +1,36 @@
 """These warnings are for a spec that is valid, but seldom means what it says."""
 
 from collections.abc import Mapping
-from unicodedata import normalize
 
 from ...support.suggest import quote
 from ..document.nodes import TextNode
 from ..document.read_report import ReadReport
 from ..expression.parser import is_number
-from ..expression.units import RATES, TIMES, split_quantity
+from ..expression.units import is_hertz, seconds_of, split_quantity
 from ..expression.walk import walk
 from ..syntax import Negation, Number, Signal, Variable
 from ..types import Equations, System, TransferEntries
 from .fields import Fields
 from .parameters import Declaration
 
-_SPELLED_OUT = {
-    "msec": "ms",
-    "usec": "us",
-    "sec": "s",
-    "second": "s",
-    "seconds": "s",
-    "minute": "min",
-    "minutes": "min",
-    "hour": "h",
-    "hours": "h",
-}
 _SECTION = 6  # coefficients
 
 
 def warn_of_time_labels(declarations: Mapping[str, Declaration], report: ReadReport) -> None:
     """Warn of a number whose `unit` is a time other than seconds, unless all times have that one."""
-    labelled, converted = {}, False
+    times = {}
     for name, declaration in declarations.items():
         value, unit = (declaration.fields.get(key, (None,))[0] for key in ("value", "unit"))
-        if isinstance(value, TextNode) and isinstance(unit, TextNode) and is_number(value):
-            label = normalize("NFKC", unit.value.strip())
-            labelled[name] = value, _SPELLED_OUT.get(label, label)
-        if isinstance(value, TextNode) and (word := (split_quantity(value.text) or ("", ""))[1]):
-            converted |= word in TIMES and word not in declarations
-            if word in RATES and isinstance(unit, TextNode) and "rad" in unit.value:
-                cause = f"{quote(value.text)} stays in Hz, though its `unit` is {quote(unit.value)}"
-                report.warn(value.place, cause, "Write a frequency f in Hz as `2*pi*f`.")
-    times = {name: (value, label) for name, (value, label) in labelled.items() if label in TIMES}
-    is_mixed = converted or len({TIMES[label] for _, label in times.values()}) > 1
-    for name, (value, label) in times.items():
-        if label != "s" and (is_mixed or list(times) == ["dt"]):
+        if not (isinstance(value, TextNode) and isinstance(unit, TextNode)):
+            continue
+        if is_number(value) and (seconds := seconds_of(label := unit.value.strip())):
+            times[name] = value, label, seconds
+        if is_hertz(split_quantity(value.text)[1]) and "rad" in unit.value:
+            cause = f"{quote(value.text)} stays in Hz, though its `unit` is {quote(unit.value)}"
+            report.warn(value.place, cause, "Write a frequency f in Hz as `2*pi*f`.")
+    is_mixed = report.has_seconds or len({seconds for _, _, seconds in times.values()}) > 1
+    for name, (value, label, seconds) in times.items():
+        if seconds != 1 and (is_mixed or list(times) == ["dt"]):
             cause = f"`unit` converts nothing, so `{name}` is {value.text} s, and not {value.text} {label}"
             remedy = f"Write the value as {quote(f'{value.text} {label}')} to convert it, or leave `unit` out."
             report.warn(value.place, cause, remedy)

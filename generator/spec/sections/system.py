@@ -73,7 +73,7 @@ def _with_dt(system: System, outline: Outline, scope: NameResolver) -> System:
     if not (outline.dt and "value" in outline.dt.fields):
         return system
     node, names = outline.dt.fields["value"]
-    return replace(system, dt=parse(node, replace(scope, parameters=names)))
+    return replace(system, dt=parse(node, replace(scope, parameters=names, role="`dt`", quantity="time")))
 
 
 def model_key(outline: Outline) -> str:

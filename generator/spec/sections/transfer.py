@@ -3,14 +3,18 @@
 import re
 from dataclasses import replace
 from fractions import Fraction
+from graphlib import CycleError
 
 from ... import limits
 from ...errors import error
+from ...support.graphs import topological_order
+from ...support.suggest import quote
 from ..document.nodes import DocNode, Items, Pairs, TextNode, Tree
-from ..expression.control_functions import ratio
+from ..expression.control_functions import USAGE, ratio
 from ..expression.lists import Cell, read_grid, read_vector
 from ..expression.name_resolver import NameResolver
 from ..expression.parser import parse
+from ..expression.tokens import tokenize
 from ..syntax import Expression, Number, Product
 from ..types import Coefficients, Domain, Entry, TransferEntries, ZerosPolesGain
 from .fields import read_choice, read_fields, read_pairs
@@ -29,7 +33,7 @@ def read_transfer(
     scope = replace(
         scope, role="a transfer function", variables=True, notations={}, named=(named := dict[str, Expression]())
     )
-    for key, value in read_pairs(blocks, "`blocks`") if blocks else ():
+    for key, value in _in_order_of_use(blocks) if blocks else ():
         if key.value in scope.parameters:
             raise error(key.place, f"`{key.value}` is both a block and a parameter", "Rename one of the two.")
         is_other = isinstance(value, Items) or (isinstance(value, Pairs) and not is_entry(value))
@@ -44,6 +48,25 @@ def read_transfer(
         remedy = "Write the model in one of them. To join continuous and digital parts, use `blocks`."
         raise error(list(scope.notations.values())[1], "the model mixes `s` and `z`", remedy)
     return TransferEntries(rows), "z" if "z" in scope.notations else "s" if scope.notations else None
+
+
+def _in_order_of_use(blocks: DocNode) -> list[tuple[TextNode, DocNode]]:
+    """Put each named block after those that it uses."""
+    pairs = {key.value: (key, value) for key, value in read_pairs(blocks, "`blocks`")}
+
+    def needs(name: str) -> list[str]:
+        value = pairs[name][1]
+        words = (token.text for token in tokenize(value)) if isinstance(value, TextNode) else ()
+        return [word for word in words if word in pairs and not (word == name and word in USAGE)]
+
+    try:
+        return [pairs[name] for name in topological_order(pairs, needs)]
+    except CycleError as caught:
+        cycle = caught.args[1]
+        cause = f"`{cycle[0]}` depends on itself, in the cycle {quote(' -> '.join(cycle), 200)}"
+        raise error(
+            pairs[cycle[0]][0].place, cause, "Close a loop with `feedback(G, H)`, or under `signals`."
+        ) from None
 
 
 def is_entry(node: Pairs) -> bool:
