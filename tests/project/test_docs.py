@@ -11,18 +11,13 @@ import textwrap
 from pathlib import Path
 
 import pytest
+from manual import TUTORIAL, blocks
 
 from ltigen.pipeline import compile_spec
 from ltigen.spec import read_spec
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
-TUTORIAL = ROOT / "docs" / "tutorial.md"
-NUMBER = r"(?<![\w.])\d+\.?\d*(?:e-?\d+)?"
-
-
-def blocks(page):
-    return re.findall(r"^```(\w+)\n(.*?)^```$", page.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL)
 
 
 def run(*arguments, **environment):
@@ -70,33 +65,6 @@ def test_examples(page, project, command):
             run(sys.executable, "-c", text, NUMBA_DISABLE_JIT=str(int("@njit" not in text)))
         elif language == "c" and "main(" in text:
             Path("main.c").write_text(text)
-
-
-def assert_shown(shown, printed):
-    """`...` stands for any lines. Numbers may differ by rounding, and so the spaces around them."""
-    pieces = (r"\s+".join(map(re.escape, re.sub(NUMBER, "@", piece).split())) for piece in shown.split("...\n"))
-    match = re.fullmatch(".*".join(pieces).replace("@", f"({NUMBER})"), printed.strip(), re.DOTALL)
-    assert match, printed
-    assert list(map(float, match.groups())) == pytest.approx(list(map(float, re.findall(NUMBER, shown))), 1e-9, 1e-12)
-
-
-@pytest.mark.slow
-def test_the_tutorial_prints_what_it_shows(project, command):
-    Path("specs").mkdir()
-    for language, text in blocks(TUTORIAL):
-        if language == "python":
-            run(sys.executable, "-c", text)
-        elif language != "console":
-            Path(text.split()[1]).write_text(text, encoding="utf-8")
-        for line, shown in re.findall(r"^\$ (.*)\n((?:(?!\$).*\n)*)", text, re.MULTILINE):
-            program, *arguments = shlex.split(line)
-            if program == "ltigen":
-                result = command(*arguments)
-                assert result.exit_code == 0, result.stderr
-                assert_shown(shown, result.stdout)
-            else:
-                assert_shown(shown, subprocess.check_output([program, *arguments], text=True))
-    assert Path("warm.png").stat().st_size
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)

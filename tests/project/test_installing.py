@@ -9,6 +9,7 @@ import venv
 from pathlib import Path
 
 import pytest
+from manual import follow_tutorial
 
 import ltigen
 
@@ -43,7 +44,7 @@ def clone(tmp_path):
 
 
 @pytest.mark.parametrize("kind", ["wheel", "git"])
-def test_an_installed_copy_does_its_job(kind, clone, tmp_path):
+def test_an_installed_copy_runs_the_tutorial(kind, clone, tmp_path):
     # The environment borrows this one's dependencies, but not its editable ltigen.
     home = tmp_path / "environment"
     venv.create(home, symlinks=True)
@@ -67,9 +68,7 @@ def test_an_installed_copy_does_its_job(kind, clone, tmp_path):
     work.mkdir()
     where = run(home / "bin" / "python", "-c", "import ltigen; print(ltigen.__file__)", cwd=work)
     assert where.startswith(str(packages))
-    for name in ("init", "generate"):
-        run(home / "bin" / "ltigen", name, cwd=work)
-    assert "1 verified" in run(home / "bin" / "ltigen", "verify", cwd=work)
+    follow_tutorial(work, home / "bin")
 
 
 def test_pre_commit_hooks(clone, tmp_path):
