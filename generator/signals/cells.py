@@ -3,6 +3,8 @@
 import re
 from collections.abc import Sequence
 
+from ..support.text import COMMENT_HASH
+
 _NUMBER = re.compile(r"[-+−]?(?:(?:\d{1,3}(?:[,.'’\s]\d{3})+|\d+)(?:\.\d*|,\d+)?|[.,]\d+)(?:[eE][-+−]?\d+)?")
 _MISSING = re.compile(r"(?i)[-+]?(?:nan|inf|infinity)|n/?a|null|none|#(?:n/a|[a-z/0]+[!?])")
 _DATE = r"\d{1,4}[-/. ](?:\d\d?|[A-Za-z]{3,9})[-/. ]\d{1,4}|[A-Za-z]{3,9} \d\d?,? \d{4}"
@@ -11,8 +13,7 @@ _TIMESTAMP = re.compile(rf"(?:(?:{_DATE})[T_,\s]+)?{_CLOCK}|{_DATE}")
 _MALFORMED = re.compile(r"^\W*\d|\d\W\d")
 _LONGEST = 400  # characters in a value; a float64 written out in full has about 310
 
-# A spreadsheet's #N/A or #DIV/0! is a bad cell, not a comment.
-COMMENT = re.compile(r"(?:#(?!N/A|[A-Z/0]+[!?])|%(?=\s*\w|%)|//)[#%/ ]*")
+COMMENT = re.compile(rf"(?:{COMMENT_HASH}|%(?=\s*\w|%)|//)[#%/ ]*")
 
 
 def is_timestamp(cell: str) -> bool:

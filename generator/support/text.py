@@ -6,6 +6,8 @@ import re
 _INVISIBLE = re.compile("[\xad\u200b-\u200f\u2060\u2061\ufeff](?<![\u0600-\U0010ffff][\u200c\u200d])")
 _SPACE = re.compile("[\f\xa0\u2000-\u200a\u202f\u205f\u2062\u3000]")
 _LINE_END = re.compile("\r\n?|[\v\x85\u2028\u2029]")
+# A spreadsheet's #N/A or #DIV/0! is a bad cell, and starts no comment.
+COMMENT_HASH = r"#(?!N/A|[A-Z/0]+[!?])"
 
 
 def clean(text: str) -> str:

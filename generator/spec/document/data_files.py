@@ -12,7 +12,7 @@ from ...errors import Place, error
 from ...support.encoding import decode
 from ...support.packages import missing_package
 from ...support.suggest import quote
-from ...support.text import clean
+from ...support.text import COMMENT_HASH, clean
 from .nodes import DocNode, Pairs, TextNode
 from .spec_files import read_bytes
 
@@ -57,11 +57,12 @@ def _from_csv(data: bytes, path: Path, place: Place) -> list[list[str]]:
         raise error(place, f"{path} is not text", "Save it as UTF-8.") from None
     rows: list[list[str]] = []
     for number, line in enumerate(lines, 1):
-        if not (content := line.partition("#")[0].strip()):
+        content = re.split(COMMENT_HASH, line, maxsplit=1)[0].replace("−", "-").strip()
+        if not content.strip(",;\t "):
             continue
         # With semicolons or tabs between the numbers, a comma may be decimal, and so does not split them.
         separator = next((sign for sign in ";\t," if sign in content), None)
-        rows.append([cell.strip() for cell in content.removesuffix(separator or "").split(separator)])
+        rows.append([cell.strip(' \t"') for cell in content.removesuffix(separator or "").split(separator)])
         if wrong := [cell for cell in rows[-1] if not _NUMBER.fullmatch(cell)]:
             remedy = "Give only numbers, with decimal points. Start a heading or a comment with #."
             raise error(place, f"line {number} of {path} has {quote(wrong[0])}, which is no number", remedy)
