@@ -96,20 +96,6 @@ def test_an_input_that_is_read_now_and_late(designed):
     assert error(run(system, np.ones(60)), -np.expm1(-T) - 2 * np.expm1(-np.maximum(T - 0.25, 0))) < 1e-14
 
 
-@pytest.mark.parametrize("text", ['"0.5"\n"−0.25"\n', "# taps\n0.5;-0.25\n;\n"])
-def test_taps_as_a_spreadsheet_saves_them(designed, tmp_path, text):
-    (tmp_path / "taps.csv").write_text(text, encoding="utf-8")
-    system, _ = designed("tf: {num: {file: taps.csv}, den: 1, variable: z^-1}")
-    assert error(run(system, U), signal.lfilter([0.5, -0.25], 1, U)) < 1e-15
-
-
-@pytest.mark.parametrize("cell", ["#DIV/0!", "#N/A"])
-def test_a_spreadsheet_error_among_the_taps_is_no_comment(designed, tmp_path, cell):
-    (tmp_path / "taps.csv").write_text(f"0.5\n{cell}\n0.25\n")
-    with pytest.raises(SpecError, match=f"line 2 of .* has `{cell}`"):
-        designed("tf: {num: {file: taps.csv}, den: 1, variable: z^-1}")
-
-
 @pytest.mark.parametrize("name", ["plant.mat", "plant.npz"])
 def test_a_model_file(designed, tmp_path, name):
     io.savemat(

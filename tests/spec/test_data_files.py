@@ -30,11 +30,19 @@ def folder(project):
         b"\xef\xbb\xbf# taps\r\n1\r\n.5\r\n\r\n-0.2\r\n",
         b"1; 0.5; -0.2;\n",
         "1\t0.5\t-0.2".encode("utf-16"),
+        '"1","0.5","−0.2"\n,,\n'.encode(),
     ],
 )
 def test_csv(content):
     Path("specs/taps.csv").write_bytes(content)
     assert taps("taps.csv") == [1, 0.5, -0.2]
+
+
+@pytest.mark.parametrize("cell", ["#DIV/0!", "#N/A"])
+def test_a_spreadsheet_error_is_no_comment(cell):
+    Path("specs/taps.csv").write_text(f"0.5\n{cell}\n0.25\n")
+    with pytest.raises(SpecError, match=f"line 2 of .* has `{cell}`"):
+        taps("taps.csv")
 
 
 @pytest.mark.parametrize("array", [np.array([4, 2, 1]), np.array([[4], [2], [1]], ">f4"), np.array([4, 2, 1], complex)])
