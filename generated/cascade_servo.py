@@ -14,7 +14,7 @@
 
 Its blocks are joined in state space.
 Its linear parts are discretized at dt = 0.0005 s by zoh, which is exact for an input that is held over each sample.
-Some blocks run more slowly, from sample 0 on: position_control at every 10 samples.
+Updated once in 10 samples, starting at sample 0: position_control.
 
 Inputs:
     demand
@@ -62,7 +62,7 @@ INPUTS = ("demand", "load")
 OUTPUTS = ("angle", "speed")
 STATE_SIZE = 6
 FEEDTHROUGH = False
-FINGERPRINT = "97ff85eb9c6fe25a"
+FINGERPRINT = "43c8576c12551db9"
 
 # _UPDATE takes [x; u; 1; the terms' values; taps] to [x[k+1] - x[k]; y; the terms' arguments; lines].
 _UPDATE = np.array([

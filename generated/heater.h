@@ -12,8 +12,7 @@
  *
  * Its blocks are joined in state space.
  * Its linear parts are discretized at dt = 0.25 s by zoh, which is exact for an input that is held over each sample.
- * Some blocks run more slowly, from sample 0 on: control.integral at every 4 samples, control.derivative at every 4
- * samples.
+ * Updated once in 4 samples, starting at sample 0: control.integral, control.derivative.
  * Its nonlinear terms are evaluated at the samples, which adds no error.
  *
  * Inputs:

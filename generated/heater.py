@@ -10,8 +10,7 @@
 
 Its blocks are joined in state space.
 Its linear parts are discretized at dt = 0.25 s by zoh, which is exact for an input that is held over each sample.
-Some blocks run more slowly, from sample 0 on: control.integral at every 4 samples, control.derivative at every 4
-samples.
+Updated once in 4 samples, starting at sample 0: control.integral, control.derivative.
 Its nonlinear terms are evaluated at the samples, which adds no error.
 
 Inputs:
@@ -67,7 +66,7 @@ OUTPUTS = ("temperature", "power")
 TUNABLE = ("ambient", "kp", "ki")
 STATE_SIZE = 25
 FEEDTHROUGH = True
-FINGERPRINT = "ebbf5f23b87e4213"
+FINGERPRINT = "0a9216db33ad4441"
 
 # _UPDATE takes [x; u; 1; the terms' values; taps] to [x[k+1] - x[k]; y; the terms' arguments; lines].
 _UPDATE = np.array([

@@ -66,8 +66,10 @@ def describe(
 
 
 def _rates(realization: Realization, recurrence: Recurrence) -> list[str]:
-    slow = [f"{each.name} at every {each.period} samples" for each in realization.subsystems if each.period > 1]
-    sentences = [f"Some blocks run more slowly, from sample 0 on: {', '.join(slow)}."] if slow else []
+    sentences = []
+    for period in sorted({each.period for each in realization.subsystems} - {1}):
+        names = ", ".join(each.name for each in realization.subsystems if each.period == period)
+        sentences.append(f"Updated once in {period} samples, starting at sample 0: {names}.")
     if recurrence.closure and not recurrence.closure.is_linear and not realization.is_approximate:
         sentences.append("Its nonlinear terms are evaluated at the samples, which adds no error.")
     return sentences
