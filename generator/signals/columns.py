@@ -46,6 +46,7 @@ class Selection:
 
     time: int | None
     inputs: tuple[int, ...]
+    is_time_chosen: bool  # by the user, who may also choose none
 
 
 def select(header: Header, inputs: Sequence[str], mapping: Mapping[str, str], note: Note) -> Selection:
@@ -74,7 +75,7 @@ def select(header: Header, inputs: Sequence[str], mapping: Mapping[str, str], no
             found[name] = column
             if len(header.filled) > 1 or header.names[column]:
                 note(f"{name} is read from {header.label(column)}")
-    return Selection(time, tuple(found[name] for name in inputs))
+    return Selection(time, tuple(found[name] for name in inputs), time_text is not None)
 
 
 def _split_mapping(mapping: Mapping[str, str], inputs: Sequence[str]) -> tuple[dict[str, str], str | None]:
@@ -135,5 +136,8 @@ def _time_column(header: Header, taken: Sequence[int], inputs: int, note: Note) 
         candidates.append(first)
     if not candidates:
         return None
-    note(f"time is read from {header.label(candidates[0])}")
-    return candidates[0]
+    # Where each channel has its own times, they stand before it under the same heading.
+    name = header.names[time := candidates[0]]
+    own = (k for k in range(time, min(taken, default=0)) if name and k in header.filled and header.names[k] == name)
+    note(f"time is read from {header.label(time := max(own, default=time))}")
+    return time

@@ -35,7 +35,7 @@ def read_csv(stream: BinaryIO, file: str, inputs: Sequence[str], options: ReadOp
         head = next(blocks, "")
         layout = find_layout(file, head, inputs, options)
         selection = select(layout.header, inputs, options.columns, note)
-        increment, done = None if options.columns.get("t") else layout.increment, 0
+        increment, done = None if selection.is_time_chosen else layout.increment(selection.inputs), 0
         if increment and selection.time is None:
             note(f"the rows are {increment:g} s apart, as the file states")
         numbers = NumberParser(options.decimal, layout.delimiter, layout.sample)

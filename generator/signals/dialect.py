@@ -16,6 +16,7 @@ from .options import ReadOptions
 _DELIMITERS = ";\t|, "
 _HEAD_ROWS = 1000
 _HEAD_CELLS = 200_000
+_EMPTY_FIRST_COLUMN = re.compile(r"^\w{1,40}\t[^\W\d].{0,200}\n\t[-+\d][^;\n]*$", re.MULTILINE)  # below its heading
 _PAIR = re.compile(r"[-+−]?(?:0|[1-9]\d*)(?:,\d+(?:[eE][-+]?\d+)?)?")
 
 
@@ -84,6 +85,8 @@ def find_delimiter(file: str, text: str, inputs: Sequence[str], options: ReadOpt
     delimiter = max([";", *filter(common, _DELIMITERS)], key=values)
     if delimiter == " " and any(is_timestamp(line) or re.search(r"[;\t|]", line) for line in sample[-1:]):
         return max(";\t|", key=values)
+    if delimiter == ";" and _EMPTY_FIRST_COLUMN.search(text):
+        return "\t"
     if delimiter == "," and len(inputs) == 1 and _is_one_column(file, lines, inputs[0], options):
         return ";"
     return delimiter

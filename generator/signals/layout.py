@@ -12,7 +12,7 @@ from .columns import Header
 from .dialect import HeadRow, find_delimiter, head_rows
 from .headings import is_unit, is_x_axis, matching, time_rank
 from .options import ReadOptions
-from .settings import without_time_base
+from .settings import Increments, without_time_base
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,13 +24,22 @@ class Layout:
     first_line: int  # of the data
     min_cells: int  # in a row of data; text at its end may be left off
     sample: Sequence[str]  # cells from the first rows of data
-    increment: float | None = None  # in seconds, where the file states it
+    increments: Increments
+
+    def increment(self, columns: Sequence[int]) -> float | None:
+        """Return the seconds between the rows of some columns, if the file states them."""
+        first = next(iter(self.increments.values()), None)
+        if len(steps := {self.increments.get(column, first) for column in columns}) > 1:
+            cause = f"{' and '.join(map(self.header.label, columns))} were recorded at different rates"
+            raise self.header.error(cause, "Resample them to one rate, or choose their times with --column t=COLUMN.")
+        return next(iter(steps), first)
 
 
 def find_layout(file: str, text: str, inputs: Sequence[str], options: ReadOptions) -> Layout:
     """Return the layout of a file that starts with `text`."""
     delimiter = find_delimiter(file, text, inputs, options)
-    rows, increment = without_time_base(head_rows(file, text, delimiter), options.time_unit)
+    head = head_rows(file, text, delimiter)
+    rows, increments = without_time_base(head, _filled_columns(file, head)[0], options)
     filled = _filled_columns(file, rows)
     start = _data_start(rows, filled)
     heading = _find_heading(rows[:start], filled, [*inputs, *options.columns.values()])
@@ -54,7 +63,7 @@ def find_layout(file: str, text: str, inputs: Sequence[str], options: ReadOption
         filled=filled,
         timestamps=_timestamp_columns(rows[start], filled),
     )
-    if increment and len(filled) > len(inputs) and _numbers_the_rows(header, data):
+    if increments and len(filled) > len(inputs) and _numbers_the_rows(header, data):
         header = replace(header, filled=filled[1:])
     return Layout(
         delimiter,
@@ -62,7 +71,7 @@ def find_layout(file: str, text: str, inputs: Sequence[str], options: ReadOption
         data[0].line,
         filled[-1] + 1,
         [cell for row in data[:100] for cell in row.cells],
-        increment,
+        increments,
     )
 
 
@@ -115,7 +124,7 @@ def _find_heading(rows: Sequence[HeadRow], filled: Sequence[int], wanted: Sequen
     for row in rows:
         cells = [cell for cell in row.cells if cell]
         names = sum(bool(matching(name, cells)) for name in wanted if not name.isdecimal())
-        score = names + any(time_rank(cell) == 0 for cell in cells)
+        score = names + any(time_rank(cell) == 0 or is_x_axis(cell) for cell in cells)
         values = [cell for cell in cells if is_value(cell)]
         after_numbers |= _is_malformed(row, filled)
         # Among numbers, text that names nothing is a bad cell.

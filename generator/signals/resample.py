@@ -68,6 +68,8 @@ class Resampler:
             fault = f"runs backwards by {-steps[index]:g} s" if steps[index] < 0 else "does not advance"
             remedy = "Sort the rows by time and remove repeats. To take the rows as dt apart, pass --column t=none."
             raise self._error(samples, times, index - len(steps), f"time {fault}", remedy)
+        if not steps.all():
+            self._note("two rows with one time are read as a jump")
 
     def _check_gaps(self, samples: Samples, times: Times, t: Floats) -> float:
         """Reject a step far above the usual one, which is returned."""

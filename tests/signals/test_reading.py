@@ -221,6 +221,15 @@ def test_duration(tmp_path: Path) -> None:
         "Sample Interval: 2 ms\nX,Voltage\n0,0\n1,2\n2,6\n",
         "Sample Interval,2e-3\n\n1,0.0\n2,2.0\n3,6.0\n",
         "Delta_X\t1.0\nX_Value\tVoltage\n0\t0\n0.002\t2\n0.004\t6\n",
+        "Record Length,5,,0,0\nSample Interval,1e-3,,1e-3,1\n,,,2e-3,2\n,,,3e-3,4\n,,,4e-3,6\n",
+        "X_Dimension\tTime\t\nX0\t0\t\nDelta_X\t0.002\t\nX_Value\tCH1\tComment\n0.000\t0\n0.002\t2\n0.004\t6\n",
+        "Operator\tme\nDelta_X\t0.002\t\nX_Value\tCH1\tComment\n\t0\n\t2\n\t6\n",
+        "Delta_X\t0.001\t0.002\t\nX_Value\tCH1\tVoltage\n\t9\t0\n\t9\t2\n\t9\t6\n",
+        "X_Value\tCH1\tX_Value\tVoltage\n0\t9\t0\t0\n0.001\t9\t0.002\t2\n0.002\t9\t0.004\t6\n",
+        "CH1(V),t0 = -0.006s, tInc = 0.002,\n0.0,,\n2.0,,\n6.0,,\n",
+        "CH1,Start,Increment,\nVolt,-1e-3,2e-3,\n0.0,\n2.0,\n6.0,\n",
+        "Start:,0\nPoints:,3\nXInc:,2.0E-03\nXOrg:,-6E-03\n0.0\n2.0\n6.0\n",
+        "# dt = 2 msec\n0\n2\n6\n",
         "Record Length,3\nSample Interval,2e-3\nVoltage\n0\n2\n6\n",
     ],
 )
@@ -240,6 +249,24 @@ def test_times_that_contradict_the_stated_increment_are_pointed_out(tmp_path):
     assert read(tmp_path, text, time_unit="ms")[0].tolist() == [0, 1, 2, 4, 6]
 
 
+@pytest.mark.parametrize("key", ["t", "time"])
+def test_a_stated_increment_can_be_ignored(tmp_path, key):
+    assert read(tmp_path, "Sample Interval: 2 ms\nVoltage\n0\n2\n6\n", columns={key: "none"})[0].tolist() == [0, 2, 6]
+
+
+def test_an_increment_with_two_readings_needs_the_decimal_mark(tmp_path):
+    text = "Sample Interval (us): 2,000\nVoltage\n0\n2\n6\n"
+    with pytest.raises(SpecError, match="--decimal"):
+        read(tmp_path, text)
+    np.testing.assert_allclose(read(tmp_path, text, decimal="point")[0], [0, 1, 2, 4, 6], atol=1e-14)
+
+
+def test_inputs_that_were_recorded_at_different_rates_are_refused(tmp_path):
+    (path := tmp_path / "two.lvm").write_text("Delta_X\t0.001\t0.002\nX_Value\ta\tb\n\t1\t2\n\t3\t4\n\t5\t6\n")
+    with pytest.raises(SpecError, match="different rates"):
+        list(Recording(path, ["a", "b"], 1e-3).chunks())
+
+
 def test_a_log_of_changes_is_held(tmp_path):
     held, notes = read(tmp_path, timed(0, 0.0015, 0.006), interpolation="hold")
     assert held.tolist() == [1.5, 1.5, -2, -2, -2, -2, 3.25]
@@ -247,7 +274,8 @@ def test_a_log_of_changes_is_held(tmp_path):
 
 
 def test_two_rows_with_one_time_are_a_jump(tmp_path):
-    u, _ = read(tmp_path, "t,voltage\n0,0\n0.002,2\n0.002,10\n0.004,6\n")
+    u, notes = read(tmp_path, "t,voltage\n0,0\n0.002,2\n0.002,10\n0.004,6\n")
+    assert "jump" in notes
     np.testing.assert_allclose(u, [0, 1, 10, 8, 6], atol=1e-14)
 
 
@@ -257,6 +285,8 @@ def test_two_rows_with_one_time_are_a_jump(tmp_path):
         "label,t,voltage,delta_t\na,0,1,5\nb,0.001,2,5\nc,0.002,3,5\n",
         "label,delta_t,t,voltage\na,5,0,1\nb,5,0.001,2\nc,5,0.002,3\n",
         "X,Y,voltage\n0.1,0,1\n0.3,0,2\n0.2,0,3\n",
+        "Delta T: 5\nvoltage\n1\n2\n3\n",
+        "a,b,voltage,start,increment\na,b,1,0,5\na,b,2,0,5\na,b,3,0,5\n",
         "X [mm],voltage\n0.1,1\n0.3,2\n0.2,3\n",
     ],
 )
