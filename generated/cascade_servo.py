@@ -12,8 +12,9 @@
       speed: motor(torque - load)
       angle: shaft(speed)
 
-Its blocks are joined in state space.
-Its linear parts are discretized at dt = 0.0005 s by zoh, which is exact for an input that is held over each sample.
+Each of its blocks has its own states.
+Its continuous parts are discretized at dt = 0.0005 s by zoh, which is exact for an input that is held over each
+sample.
 Updated once in 10 samples, starting at sample 0: position_control.
 
 Inputs:
@@ -62,7 +63,7 @@ INPUTS = ("demand", "load")
 OUTPUTS = ("angle", "speed")
 STATE_SIZE = 6
 FEEDTHROUGH = False
-FINGERPRINT = "43c8576c12551db9"
+FINGERPRINT = "3aed8f24ed1e9db8"
 
 # _UPDATE takes [x; u; 1; the terms' values; taps] to [x[k+1] - x[k]; y; the terms' arguments; lines].
 _UPDATE = np.array([

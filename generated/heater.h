@@ -10,8 +10,9 @@
  *       power: control(set_point, quantize(temperature, 0.0625))
  *       temperature: ambient + body(power)
  *
- * Its blocks are joined in state space.
- * Its linear parts are discretized at dt = 0.25 s by zoh, which is exact for an input that is held over each sample.
+ * Each of its blocks has its own states.
+ * Its continuous parts are discretized at dt = 0.25 s by zoh, which is exact for an input that is held over each
+ * sample.
  * Updated once in 4 samples, starting at sample 0: control.integral, control.derivative.
  * Its nonlinear terms are evaluated at the samples, which adds no error.
  *

@@ -8,8 +8,8 @@
  *     signals:
  *       voltage: control(demand, speed)
  *
- * Its blocks are joined in state space.
- * Its linear parts are discretized at dt = 0.0001 s by zoh, which is exact for an input that is held over each sample.
+ * Each of its blocks has its own states.
+ * It runs at dt = 0.0001 s. Its blocks are digital, each by its own method.
  * Its nonlinear terms are evaluated at the samples, which adds no error.
  * Its numbers are float32, which adds an error of about 1e-07 of the peak.
  * A state takes 232 bytes, and a step at most 10 multiplications, 16 additions and 2 other operations.

@@ -6,8 +6,8 @@
     signals:
       voltage: control(demand, speed)
 
-Its blocks are joined in state space.
-Its linear parts are discretized at dt = 0.0001 s by zoh, which is exact for an input that is held over each sample.
+Each of its blocks has its own states.
+It runs at dt = 0.0001 s. Its blocks are digital, each by its own method.
 Its nonlinear terms are evaluated at the samples, which adds no error.
 
 Inputs:
@@ -55,7 +55,7 @@ OUTPUTS = ("voltage",)
 TUNABLE = ("kp", "ki", "supply")
 STATE_SIZE = 2
 FEEDTHROUGH = True
-FINGERPRINT = "b8d14038035f1d22"
+FINGERPRINT = "2141fb4732ad1c6a"
 
 # _UPDATE takes [x; u; 1; the terms' values; taps] to [x[k+1] - x[k]; y; the terms' arguments; lines].
 _UPDATE = np.array([

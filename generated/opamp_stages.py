@@ -8,7 +8,7 @@
       v_1: high_pass(v_in)
       v_out: low_pass(v_1)
 
-Its blocks are joined in state space.
+Each of its blocks has its own states.
 It is discretized at dt = 0.001 s by zoh, which is exact for an input that is held over each sample.
 
 Inputs:
@@ -47,7 +47,7 @@ INPUTS = ("v_in",)
 OUTPUTS = ("v_out",)
 STATE_SIZE = 2
 FEEDTHROUGH = False
-FINGERPRINT = "c2c616181455202a"
+FINGERPRINT = "62dc4738ae59d4b6"
 
 # The realization: x' = A x + B u, y = C x + D u.
 A = np.array([

@@ -7,8 +7,9 @@
     signals:
       y: plant(pi(r - y))
 
-Its blocks are joined in state space.
-It is discretized at dt = 0.05 s by zoh, which is exact for an input that is held over each sample.
+Each of its blocks has its own states.
+Its continuous parts are discretized at dt = 0.05 s by zoh, which is exact for an input that is held over each
+sample.
 
 Inputs:
     r
@@ -57,7 +58,7 @@ TUNABLE = ("K", "L")
 TAP_LINES = (0, 0)
 STATE_SIZE = 84
 FEEDTHROUGH = False
-FINGERPRINT = "f8728651f31deec7"
+FINGERPRINT = "3745d18846dca765"
 
 # The recurrence: x[k+1] = Ad x[k] + Bd w[k], y[k] = Cd x[k] + Dd w[k]. DRIVES has the signal and the lag
 # of each entry of w: the inputs that enter undelayed, then the taps of the delay lines.

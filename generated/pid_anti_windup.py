@@ -7,8 +7,8 @@
     signals:
       demand: kp*(target - angle) + integrator(ki*(target - angle) - excess/tracking) - kd*derivative(angle)
 
-Its blocks are joined in state space.
-It is discretized at dt = 0.001 s by zoh, which is exact for an input that is held over each sample.
+Each of its blocks has its own states.
+It runs at dt = 0.001 s. Its blocks are digital, each by its own method.
 
 Inputs:
     target [rad]
@@ -54,7 +54,7 @@ INPUTS = ("target", "angle", "excess")
 OUTPUTS = ("demand",)
 STATE_SIZE = 2
 FEEDTHROUGH = True
-FINGERPRINT = "c29fa3848822a3a5"
+FINGERPRINT = "e460cb42b6ef071f"
 
 # The recurrence: x[k+1] = Ad x[k] + Bd u[k], y[k] = Cd x[k] + Dd u[k].
 # _UPDATE is [Ad - I, Bd; Cd, Dd], rounded from the exact increment so that slow poles keep their digits.

@@ -8,7 +8,7 @@
       e: r - y
       y: plant(pid(e) + load)
 
-Its blocks are joined in state space.
+Each of its blocks has its own states.
 It is discretized at dt = 0.01 s by zoh, which is exact for an input that is held over each sample.
 
 Inputs:
@@ -60,7 +60,7 @@ TUNABLE = ("kp", "ki", "kd")
 TAP_LINES = ()
 STATE_SIZE = 4
 FEEDTHROUGH = False
-FINGERPRINT = "b8712fe82ab21974"
+FINGERPRINT = "dc5baa46e0b099a2"
 
 # The realization: x' = A x + B u, y = C x + D u.
 A = np.array([

@@ -7,7 +7,7 @@
       u: relay(r - y, 0)
       y: plant(u)
 
-Its blocks are joined in state space.
+Each of its blocks has its own states.
 Its linear parts are discretized at dt = 0.01 s by zoh, which is exact for an input that is held over each sample.
 Its nonlinear terms are evaluated at the samples, which adds no error.
 
@@ -58,7 +58,7 @@ OUTPUTS = ("y", "u")
 TUNABLE = ("K", "T", "L")
 STATE_SIZE = 404
 FEEDTHROUGH = True
-FINGERPRINT = "3af8061a73e02331"
+FINGERPRINT = "011a786c84073bd1"
 
 # _UPDATE takes [x; u; 1; the terms' values; taps] to [x[k+1] - x[k]; y; the terms' arguments; lines].
 _UPDATE = np.array([

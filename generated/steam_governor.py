@@ -9,7 +9,7 @@
       opening: valve(-speed/R)
       speed: rotor(turbine(opening) - load)
 
-Its blocks are joined in state space.
+Each of its blocks has its own states.
 Its linear parts are discretized at dt = 0.01 s by zoh, which is exact for an input that is held over each sample.
 The response is approximate, because nonlinear terms stand between continuous blocks. Under steps of size 1.6 it is
 off by about 1.2e-04 of its peak. The error falls as dt^2.
@@ -59,7 +59,7 @@ INPUTS = ("load",)
 OUTPUTS = ("speed", "opening")
 STATE_SIZE = 3
 FEEDTHROUGH = False
-FINGERPRINT = "e6154ef3b9f15f31"
+FINGERPRINT = "04a903f29d76a8cb"
 
 # _UPDATE takes [x; u; 1; the terms' values; taps] to [x[k+1] - x[k]; y; the terms' arguments; lines].
 _UPDATE = np.array([

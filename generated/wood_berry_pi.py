@@ -10,8 +10,9 @@
       steam: bottom_pi(bottom_target - bottom)
       top, bottom: column(reflux, steam)
 
-Its blocks are joined in state space.
-It is discretized at dt = 18.0 s by zoh, which is exact for an input that is held over each sample.
+Each of its blocks has its own states.
+Its continuous parts are discretized at dt = 18.0 s by zoh, which is exact for an input that is held over each
+sample.
 
 Inputs:
     top_target [%]
@@ -62,7 +63,7 @@ INPUTS = ("top_target", "bottom_target")
 OUTPUTS = ("top", "bottom")
 STATE_SIZE = 42
 FEEDTHROUGH = False
-FINGERPRINT = "93d9c77a38ff690e"
+FINGERPRINT = "0f064c824590e56a"
 
 # The recurrence: x[k+1] = Ad x[k] + Bd w[k], y[k] = Cd x[k] + Dd w[k]. DRIVES has the signal and the lag
 # of each entry of w: the inputs that enter undelayed, then the taps of the delay lines.

@@ -35,7 +35,7 @@ def load(source: object, /, **keys: Any) -> "ExactModel":
             [
                 Problem(
                     spec.system.place,
-                    f"the results are those of {LINEAR_DIAGRAM}",
+                    f"the results, but for the measures of a step, are those of {LINEAR_DIAGRAM}",
                     "`ltigen.build` has the whole model.",
                 )
             ]

@@ -32,7 +32,10 @@ Assignments = Annotated[
 ]
 
 Amplitude = Annotated[
-    float, typer.Option(metavar="SIZE", help="The size of the step, or of another built-in signal.", callback=_finite)
+    float,
+    typer.Option(
+        metavar="SIZE", help="The level that a step goes to, or the factor of another signal.", callback=_finite
+    ),
 ]
 
 

@@ -104,7 +104,7 @@ def sweep(
         check_picture(plot)
     file = _claimed(output, path, resume=resume, overwrite=overwrite)
     compiled = compile_spec(tunable_spec(path, plan))
-    report(compiled.warnings, "warning")
+    report((*plan.warnings, *compiled.warnings), "warning")
     study = Study(compiled, plan, inputs or [], outputs or [], duration, amplitude, measured)
     tally = _Tally(study, SweepPicture(study, spec.name, measured) if plot else None)
     if resume and file and file.is_unfinished:

@@ -17,7 +17,7 @@ def header_lines(discrete: DiscreteModel, wrap: Wrap, state: Sequence[str] = ())
 
     tunable = discrete.recurrence.tuning.names if discrete.recurrence.tuning else ()
     sections = [
-        wrap(discrete.description.strip() or f"The model {discrete.name}.", ""),
+        wrap(discrete.description.strip() or f"A simulator of `{discrete.name}`.", ""),
         wrap(discrete.text, _INDENT) if discrete.text.strip() else [],
         [line for sentence in discrete.summary for line in wrap(sentence, "")],
         section("Inputs", [_quantity(signal) for signal in discrete.inputs]),

@@ -22,7 +22,7 @@ def describe(
 ) -> tuple[DiscreteModel, list[Problem]]:
     """Gather what the targets print of a model in numbers. `estimate` is the error of an approximate simulator."""
     main, tunable = realization.subsystems[0], recurrence.tuning.names if recurrence.tuning else ()
-    summary, warnings = [_form(model, realization), _method(model, recurrence)], []
+    summary, warnings = [_form(model, realization), _method(model, realization, recurrence)], []
     if any(_interpolates(subsystem, model) for subsystem in realization.subsystems):
         summary.append("A fraction of a sample of dead time is interpolated linearly between its two neighbours.")
     tolerance = model.tolerance(approximate=realization.is_approximate)
@@ -133,14 +133,17 @@ def _form(model: Model, realization: Realization) -> str:
     if system.is_state_space and not system.minimal:
         return "Its states are those of the spec."
     if isinstance(model.structure, Network) and not model.structure.written:
-        return "Its blocks are joined in state space."
+        return "Each of its blocks has its own states."
     return "Its states have no promised meaning."
 
 
-def _method(model: Model, recurrence: Recurrence) -> str:
+def _method(model: Model, realization: Realization, recurrence: Recurrence) -> str:
     step, method = f"dt = {recurrence.nominal.dt!r} s", model.method
     if method is None:
         return f"It is discrete, with {step}."
+    main, *digital = realization.subsystems
+    if digital and not main.system.order and all(is_zero(port.delay) for port in main.inputs + main.outputs):
+        return f"It runs at {step}. Its blocks are digital, each by its own method."
 
     def shown(value: Scalar) -> str:
         return f"{nearest_float(model.parameters.nominal(value)):.10g}"
@@ -150,7 +153,7 @@ def _method(model: Model, recurrence: Recurrence) -> str:
         name += f", prewarped at {shown(method.prewarp)} rad/s"
     elif method.name is MethodName.GBT:
         name += f" with alpha = {shown(method.alpha)}"
-    subject = "It is" if model.is_lti else "Its linear parts are"
+    subject = "Its continuous parts are" if digital else "It is" if model.is_lti else "Its linear parts are"
     return f"{subject} discretized at {step} by {name}."
 
 

@@ -1,5 +1,6 @@
 """A Spec is evaluated into a Model. No later stage sees the Spec."""
 
+import math
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from fractions import Fraction
@@ -9,8 +10,8 @@ from flint import fmpq
 from ..algebra.scalars import nearest_float
 from ..choices import MethodName, Precision
 from ..errors import Problem, error
-from ..spec.syntax import Number
-from ..spec.types import Diagram, InitialOutputs, InitialState, Spec
+from ..spec.syntax import Expression, Number
+from ..spec.types import Diagram, InitialOutputs, InitialState, Spec, System
 from .flattening import around, flatten
 from .leaf import LeafSystem
 from .leaf_evaluation import evaluate_leaf
@@ -57,6 +58,7 @@ def evaluate(
         is_single=spec.precision is Precision.FLOAT32 and "c" in spec.targets,
         warnings=(
             *spec.warnings,
+            *_other_sample_times(system, spec.parameters["dt"].value if "dt" in spec.parameters else None, parameters),
             *_idle_method(spec, discrete=structure.discrete),
             *(() if isinstance(structure, LeafSystem) else structure.warnings),
         ),
@@ -91,6 +93,18 @@ def _tolerance(spec: Spec, parameters: ParameterValues) -> float | None:
     if (tolerance := nearest_float(parameters.nominal(parameters.scalar(spec.tolerance)))) <= 0:
         raise error(spec.tolerance.place, "`tolerance` must be positive", "Give a value such as 1e-9.")
     return tolerance
+
+
+def _other_sample_times(system: System, dt: Expression | None, parameters: ParameterValues) -> Iterator[Problem]:
+    """Warn of each discrete model that runs at another sample time than its file has."""
+    dt = system.dt or dt
+    saved = system.saved_dt if system.domain == "z" and system.saved_dt else 0.0
+    step = nearest_float(parameters.nominal(parameters.scalar(dt))) if dt and saved > 0 else saved
+    if not math.isclose(step, saved, rel_tol=1e-6):
+        cause = f"this model was saved with a sample time of {saved:g}, but runs at dt = {step:g}"
+        yield Problem(system.place, cause, f"Give it `dt: {saved!r}`, or save it without its sample time.")
+    for block in system.body.blocks.values() if isinstance(system.body, Diagram) else ():
+        yield from _other_sample_times(block, dt, parameters)
 
 
 def _idle_method(spec: Spec, *, discrete: bool) -> Iterator[Problem]:

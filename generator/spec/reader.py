@@ -20,12 +20,12 @@ from .expression.parser import parse
 from .sections.declarations import Outline, Outliner, spec_fields
 from .sections.fields import Fields, read_choice, read_name, read_text, read_words
 from .sections.initial import read_initial
-from .sections.keys import METHOD, PRECISION, TARGET, fold
+from .sections.keys import METHOD, PRECISION, SPEC, TARGET, fold
 from .sections.module_name import module_name
 from .sections.parameters import Declaration, in_dependency_order, parameter_pairs, read_parameter, read_tunable
 from .sections.ports import read_ports
 from .sections.requirements import measuring, read_requirements
-from .sections.suspicions import warn_of_gains, warn_of_shifts, warn_of_time_labels
+from .sections.suspicions import warn_of_dropped_methods, warn_of_gains, warn_of_shifts, warn_of_time_labels
 from .sections.system import METHOD_OPTIONS, model_key, read_system
 from .sections.transfer import LABEL
 from .syntax import Expression
@@ -89,7 +89,9 @@ def _read(root: DocNode, keys: Mapping[str, object], file: Path | None, scope: N
     for key in added if file else ():
         if key.value not in report.mentioned:
             others = [name for name in outline.names if name != key.value]
-            remedy = did_you_mean(key.value, others, "Set only parameters that the spec has.")
+            is_rate = SPEC.spellings.get(fold(key.value)) == "rate"
+            remedy = "Set `dt` instead, as in dt=1/48000." if is_rate else "Set only parameters that the spec has."
+            remedy = did_you_mean(key.value, others, remedy)
             report.add(key.place, f"the spec has no parameter {quote(key.value)}", remedy)
     given = {key: node.place for key, node in (fields | overrides).items()}
     return replace(spec, places=given, warnings=tuple(dict.fromkeys(report.warnings)))
@@ -153,6 +155,7 @@ def _assemble(outline: Outline, file: Path | None, scope: NameResolver) -> Spec:
     warn_of_time_labels(outline.names.own, report)
     warn_of_gains(system, fields, report)
     warn_of_shifts(system, report)
+    warn_of_dropped_methods(outline, system, report)
     source, text, units = file.name if file else "", _text(outline), _units(fields, report)
     spec = Spec(name, source, system, text, parameters, tunable, description, units, initial, tolerance, targets)
     return replace(spec, requirements=requirements, precision=precision)

@@ -133,6 +133,7 @@ class System:
     method: MethodChoice | None = None
     dt: Expression | None = None
     limits: tuple[Expression, ...] = ()
+    saved_dt: float | None = None  # of the file that the matrices come from
 
 
 @dataclass(frozen=True)

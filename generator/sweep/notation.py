@@ -3,11 +3,11 @@
 import re
 import sys
 from collections.abc import Callable, Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import pairwise
 
-from ..errors import error
+from ..errors import Problem, error
 from ..model.parameter_values import ParameterValues
 from ..spec import Spec
 from ..spec.document.nodes import SourceText, TextNode
@@ -37,6 +37,7 @@ class Notation:
     swept: Collection[str]
     draws: int
     seed: int
+    warnings: list[Problem] = field(default_factory=list)
 
     def read(self, name: str, text: str) -> SweptValues:
         """Parse one parameter's list, grid or distribution."""
@@ -95,6 +96,7 @@ class Notation:
             numbers.append(Fraction(int(exact.p), int(exact.q)))
             if numbers[-1] and not sys.float_info.min <= abs(numbers[-1]) <= sys.float_info.max:
                 raise error(part.place, "this value is out of the range of float64", "Check its exponent.")
+        self.warnings.extend(report.warnings)
         return numbers
 
 

@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..errors import error
+from ..errors import Problem, error
 from ..spec import Spec
 from ..spec.document.read_report import ReadReport
 from ..spec.expression.name_resolver import NameResolver
@@ -24,6 +24,7 @@ class Plan:
     """A plan crosses all grids and lists, the last varying fastest, and gives each combination the same draws."""
 
     parameters: Mapping[str, SweptValues]
+    warnings: tuple[Problem, ...] = field(default=(), repr=False)
 
     @property
     def runs(self) -> int:
@@ -58,7 +59,7 @@ def read_plan(spec: Spec, texts: Mapping[str, str], draws: int | None, seed: int
     if len(named) < len(texts):
         raise error(None, f"{FLAG} gives one parameter in two spellings", "Keep one of them.")
     notation = Notation(spec, named, draws or DEFAULT_DRAWS, seed or 0)
-    plan = Plan({name: notation.read(name, text) for name, text in named.items()})
+    plan = Plan({name: notation.read(name, text) for name, text in named.items()}, tuple(notation.warnings))
     if (draws, seed) != (None, None) and not any(
         isinstance(values, RandomValues) for values in plan.parameters.values()
     ):

@@ -115,7 +115,8 @@ class Study:
 
     def unsettled(self, rows: Floats) -> int:
         """Count the rows that are stable, but lack a settling time that more time could give them."""
-        lacking = np.isnan(self._metric(rows, "settling_time")) & (np.abs(self._metric(rows, "final_value")) > 0)
+        # A response that ends where it began has no overshoot either.
+        lacking = np.isnan(self._metric(rows, "settling_time")) & ~np.isnan(self._metric(rows, "overshoot"))
         return int(np.sum(lacking.any(axis=1)))
 
     def failed(self, rows: Floats) -> list[int]:

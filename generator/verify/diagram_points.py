@@ -75,9 +75,10 @@ class DiagramPoint(ParameterPoint):
             yield f"The simulator is approximate between the samples, and is off by {error:.1e} of the peak."
         for term, sides in groupby(self.simulated.unreached, key=lambda side: side[0]):
             pieces = listing([name for _, name in sides], 4).replace("`", "")
-            yield f"No input reached {pieces} of `{term.name}` on line {term.place.line}."
+            yield f"No compared run reached {pieces} of `{term.name}` on line {term.place.line}."
         if (count := self.simulated.cut_short) is not None:
-            yield f"One run is compared for {count} samples only. After them the block-by-block simulation is in doubt."
+            reason = "rounding could flip a relay or a quantizer, or two runs of the reference disagree"
+            yield f"One run is compared for {count} samples only. After them {reason}."
 
 
 @dataclass(frozen=True)

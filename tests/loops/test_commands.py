@@ -57,6 +57,14 @@ def test_a_sweep_simulates_a_step_of_the_given_size(command):
 
 
 @pytest.mark.slow
+@pytest.mark.slow
+def test_a_step_that_moves_nothing_is_not_said_to_be_unsettled(command, project):
+    project(idle="parameters: {K: 1}\nblocks: {G: K/(s + 1)}\nsignals: {y: '20 + G(deadzone(u, -2, 2))'}\ndt: 0.1")
+    result = command("sweep", "specs/idle.yaml", "--set", "K=1,2")
+    assert result.stdout.splitlines()[1] == "1,1,20,20,nan,nan,nan"
+    assert not result.stderr
+
+
 def test_a_sweep_judges_several_rates_by_the_lifted_poles(command):
     """The pole is 1 - K/2."""
     assert table(command("sweep", "specs/slow.yaml", "--set", "K=3.99,4.01"))["stable"].tolist() == [1, 0]
@@ -84,7 +92,9 @@ def test_verify_gives_the_error_and_names_a_limit_that_no_input_reaches(command,
     command("generate", "specs/idle.yaml")
     result = command("verify", "specs/idle.yaml")
     assert result.exit_code == 0 and "is off by" in result.stdout
-    assert "No input reached the lower bound of `clip` on line 2" in result.stdout and "upper" not in result.stdout
+    assert (
+        "No compared run reached the lower bound of `clip` on line 2" in result.stdout and "upper" not in result.stdout
+    )
 
 
 @pytest.mark.slow

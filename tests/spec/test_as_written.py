@@ -10,6 +10,7 @@ from stepping import error, noise, run
 from ltigen import SpecError
 from ltigen.pipeline import discrete_model_of
 from ltigen.spec import read_spec
+from ltigen.sweep.plan import read_plan
 
 U, T = noise(60), 0.1 * np.arange(60)
 PLANT = {"A": [[0, 1], [-6, -5]], "B": [[0], [1]], "C": [[3, 2]]}
@@ -47,6 +48,12 @@ def held(num, den, u=U):
         ("tf: e/(s + np.e)\nparameters: {e: 3}", [3], [1, np.e]),
         ("blocks: {T: 'feedback(G, 1)', G: 1/s}\ntf: T", [1], [1, 1]),
         ("blocks: {pid: 'pid(2, 1)'}\ntf: pid", [2, 1], [1, 0]),
+        ("blocks: {G: G(s) = 1/(s + 1), H: 2}\ntf: G(1 + H)", [3], [1, 1]),
+        ("tf:\n  poles: |\n    (-1+2j)\n    (-1-2j)\n", [1], [1, 2, 5]),
+        ("parameters: {a: 2}\ntf:\n  poles: |\n    -1\n    -a\n", [1], [1, 3, 2]),
+        ("tf:\n  poles: |\n    - 1.\n    - 2.\n", [1], [1, 3, 2]),
+        ("tf: {num: [np.float64(2.0)], den: [np.int64(1), np.float64(3.0)]}", [2], [1, 3]),
+        ("ss:\n  A: |\n    [[ 0.  1.]\n     [-6. -5.]]\n  B: [0, 1]\n  C: [3, 2]", [2, 3], [1, 5, 6]),
         ("tf: feedback(2/s, 3)", [2], [1, 6]),
         ("tf: feedback(1/(s + 3), 1, +1)", [1], [1, 2]),
         ("tf: pid(1,2,3,4)", [7, 9, 2], [4, 1, 0]),
@@ -130,6 +137,10 @@ def test_a_model_file_that_is_not_read(designed, tmp_path, name, save, words):
         ("tf: 1/(T*s + 1)\nparameters: {T: {value: 2, unit: min}}\nrate: 10", "2 min", ("2, unit: min", "2 min")),
         ("tf: 1/(T*s + 1)\nparameters: {T: {value: 2, unit: h}}\ndelay: 1 s", "2 h", ("2, unit: h", "2 h")),
         ("tf: 1/(s + 1)\ndt: {value: 1, unit: millisecond}", "`1 millisecond`", ("1, unit:", "1")),
+        ("tf: 1/(s + 1)\ndt: {value: 1/2, unit: ms}", "(1/2)*1/1000", ("{value: 1/2, unit: ms}", "(1/2)*1/1000")),
+        ("tf: {poles: [-1. +0.j -0.5+0.75j -0.5-0.75j -10]}", "`+0.j` is read as a root", (" +0.j", "+0.j")),
+        ("parameters: {a: 2}\ntf:\n  num: 1\n  den: |\n    1\n    -a", "one value", ("|\n    1\n    -a", "[1, -a]")),
+        ("parameters: {a: 2, b: 3}\ntf: 1/(a + b*z-1)", "z^-1", ("z-1", "z^-1")),
         ("tf: w/(s + w)\nparameters: {w: {value: 2 Hz, unit: rad/s}}", "2*pi*f", ("2 Hz", "2*pi*2")),
         ("ode: y(t) = u(t - 1)", "u[k-1]", ("y(t) = u(t - 1)", "y[k] = u[k-1]")),
         ("tf: {b: [1], a: [1, 0.5]}", "z^-1", ("]}", "], variable: z^-1}")),
@@ -165,6 +176,57 @@ def test_a_sample_time_in_a_model_file_is_pointed_out(designed, tmp_path):
     assert not said
 
 
+@pytest.mark.parametrize(
+    ("text", "plain"),
+    [
+        ("ss: {file: p.mat, variable: z}\ndt: 0.05", ("0.05", "0.1")),
+        ("blocks: {G: {ss: {file: p.mat, variable: z}}}\nsignals: {y: G(u)}\ndt: 0.05", ("z}", "z}, dt: 2*dt")),
+    ],
+)
+def test_a_discrete_model_at_another_sample_time_than_its_file_has(designed, tmp_path, text, plain):
+    io.savemat(tmp_path / "p.mat", {"A": 0.5, "B": 1, "C": 1, "Ts": 0.1})
+    assert any("`dt: 0.1`" in warning for warning in designed(text)[1])
+    assert not designed(text.replace(*plain))[1]
+
+
+@pytest.mark.parametrize("dt", [None, 0, 1j])
+def test_a_file_whose_dt_is_no_sample_time(designed, tmp_path, dt):
+    np.savez(tmp_path / "p.npz", **PLANT, dt=dt)
+    system, said = designed("ss: {file: p.npz}")
+    assert error(run(system, U), held([2, 3], [1, 5, 6])) < 1e-13
+    assert not said
+
+
+def test_a_feedthrough_in_another_letter_case_is_pointed_out(designed, tmp_path):
+    io.savemat(tmp_path / "p.mat", PLANT | {"d": 1})
+    system, said = designed("ss: {file: p.mat}")
+    assert error(run(system, U), held([1, 7, 9], [1, 5, 6])) < 1e-13
+    assert any("feedthrough" in warning for warning in said)
+
+
+def test_a_used_controller_that_loses_its_method_is_pointed_out(designed, tmp_path):
+    (tmp_path / "law.yaml").write_text("tf: 2 + 1/s\nmethod: tustin\ndt: 0.1")
+    text = "blocks: {C: {use: law.yaml}}\nsignals: {y: C(u)}"
+    assert any("`method: tustin` beside `use`" in warning for warning in designed(text)[1])
+    assert not designed(text.replace("yaml", "yaml, method: tustin"))[1]
+    assert not designed(text + "\nmethod: tustin")[1]
+
+
+def test_a_converted_value_is_labelled_in_si(tmp_path):
+    parameters = "{T: {value: 3 min, unit: min}, R: {value: 2 kΩ, unit: kΩ}, C: {value: 2, unit: uF}}"
+    (path := tmp_path / "m.yaml").write_text(f"tf: R*C/(T*s + 1)\nparameters: {parameters}", encoding="utf-8")
+    assert [parameter.unit for parameter in read_spec(path).parameters.values()] == ["s", "Ω", "uF"]
+
+
+def test_values_on_the_command_line_are_read_as_in_a_spec(project, command):
+    project(lag="tf: R/(s + k)\nparameters: {k: 2, R: 1}\ndt: 0.1")
+    assert "dt=1/48000" in command("run", "specs/lag.yaml", "--set", "rate=4").stderr
+    lines = command("run", "specs/lag.yaml", "--set", "dt=250 ms", "--duration", "0.5").stdout.splitlines()
+    assert [line.split(",")[0] for line in lines] == ["t", "0", "0.25", "0.5"]
+    plan = read_plan(read_spec(Path("specs/lag.yaml")), {"R": "1k,3"}, None, None)
+    assert ["1*k" in warning.remedy for warning in plan.warnings] == [True]
+
+
 def test_a_parameter_goes_before_a_prefix(designed):
     assert error(run(designed("tf: R/(s + k)\nparameters: {k: 2, R: 10k}")[0], U), held([20], [1, 2])) < 1e-13
 
@@ -196,9 +258,21 @@ def test_the_examples_are_read_without_a_warning(path):
         ("tf: 1/s\nrate: {value: 100, unit: Hz}", "44.1 kHz"),
         ("blocks: {C: {tf: 1/s, dt: 5 Hz}}\nsignals: {y: C(u)}", "rate: 5 Hz"),
         ("tf: {num: 1, den: [10 ms, 1]}", '"10 ms"'),
+        ("blocks: {G: 1/(s + 1)}\ntf: G(s/10)", "G*(s/10)"),
+        ("blocks: {G: 1/(s + 2*pi), pi: 2 + 1/s}\ntf: G*pi", "`PI`"),
+        ("tf: feedback(G, 1)", "under `blocks`"),
+        ("tf: '[1 2]/[1 3 5]'", "{num: [1 2], den: [1 3 5]}"),
+        ("tf: sinc(2)/(s + 1)", "`sinc` is no function"),
+        ("tf: {poles: '-1 + %i'}", "-1 + i"),
+        ("tf: fs/(s + 1)\nfs: 1000", "1/dt"),
+        ("tf: m/s\nparameters: {m: 1200 kg}", "{value: 1200, unit: kg}"),
+        ("tf: K/s\nparameters: {K: 60 K}", "{value: 60, unit: K}"),
+        ("tf: w/s\nparameters: {w: 10 rad/s}", "{value: 10, unit: rad/s}"),
+        ("tf: R/s\nparameters: {R: 10 KΩ}", "kΩ"),
+        ("tf: R/s\nparameters: {R: 4k7}", "4700"),
         ("tf: 0.2z-1 + 0.3z-2", "z^-1"),
         ("blocks: {F: 2*G, G: F/s}\ntf: F", "F -> G -> F"),
-        ("tf: feedback(1/s)", "feedback(G, H)"),
+        ("tf: feedback(1/s)", "feedback(G, H[, sign])"),
         ("tf:\n  poles: conv([1 2], [1 3])", "roots"),
         ("blocks: {G: {num: [], den: [1, 1]}}\ntf: G", "empty"),
         ("ss: {E: [2], A: [-1], B: [1], C: [1]}\nform: modal\ninitial: {state: [1]}", "initial outputs"),

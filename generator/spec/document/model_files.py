@@ -21,16 +21,17 @@ _SAVE = "In MATLAB: [A, B, C, D] = ssdata(sys); save('plant.mat', 'A', 'B', 'C',
 _LARGEST_MEMBER = 16 * limits.ITEMS + 10_000  # bytes
 
 
-def read_model_file(name: TextNode, report: ReadReport, *, has_domain: bool) -> dict[str, Items]:
-    """Return each of A to E that the file has, as a list of rows."""
+def read_model_file(name: TextNode, report: ReadReport) -> tuple[dict[str, Items], float | None]:
+    """Return each of A to E that the file has, as a list of rows, and its sample time if it has one."""
     path = Path(name.place.file).parent / name.value.strip()
     if (reader := {".mat": _from_mat, ".npz": _from_npz}.get(path.suffix.lower())) is None:
         raise error(name.place, f"{quote(path.name)} is no kind of file for a model", "Give a .mat or .npz file.")
     found = reader(read_bytes(path, name.place), path, name.place)
-    period = found.pop(_PERIOD, [])
-    if not has_domain and any(float(text) for row in period for text in row):
-        remedy = "Add `variable: z` beside `file` for a discrete model, or `variable: s`."
-        report.warn(name.place, f"{path} has a sample time, but its matrices are read as continuous", remedy)
+    period = next((float(text) for row in found.pop(_PERIOD, []) for text in row if "j" not in text), None)
+    if "d" in found:
+        cause = f"{path} has no D in the letter case of A, so the other is read as the feedthrough"
+        report.warn(name.place, cause, "Save it in the case of A. If it is something else, save a D of 0 beside it.")
+        found["D"] = found.pop("d")
     if missing := [key for key in "ABC" if not found.get(key)]:
         raise error(name.place, f"{path} has no matrix {listing(missing)}", f"Save the matrices by name. {_SAVE}")
 
@@ -38,14 +39,14 @@ def read_model_file(name: TextNode, report: ReadReport, *, has_domain: bool) -> 
         lists = tuple(Items(name.place, tuple(row)) for row in as_nodes(rows, name))
         return lists[0] if len(lists) == 1 else Items(name.place, lists)
 
-    return {key: matrix(rows) for key, rows in found.items() if rows and rows[0]}
+    return {key: matrix(rows) for key, rows in found.items() if rows and rows[0]}, period or None
 
 
 def _variables(names: Collection[str]) -> dict[str, str]:
-    """Find the name of each matrix, in the letter case of A but for D, and that of a sample time."""
+    """Find the names of the matrices, in the letter case of A, and of a sample time. `d` is a D in the other case."""
     spelled = {key: key if "A" in names else key.lower() for key in _NAMES}
     if spelled["D"] not in names:  # To drop a feedthrough would be worse than to misjudge its name.
-        spelled["D"] = spelled["D"].swapcase()
+        spelled["d"] = spelled["D"].swapcase()
     spelled[_PERIOD] = "Ts" if "Ts" in names else "dt"
     return {key: name for key, name in spelled.items() if name in names}
 
@@ -60,6 +61,8 @@ def _from_npz(data: bytes, path: Path, place: Place) -> dict[str, list[list[str]
     except (KeyError, zipfile.BadZipFile, zlib.error, NotImplementedError, RuntimeError, EOFError) as caught:
         remedy = "Save it with numpy.savez(FILE, A=A, B=B, C=C)."
         raise error(place, f"cannot read {path}: {quote(str(caught))}", remedy) from None
+    if b"'|O'" in members.get(_PERIOD, b"")[:100]:  # scipy marks a continuous system with a dt of None.
+        del members[_PERIOD]
     return {key: from_npy(member, path, place) for key, member in members.items()}
 
 

@@ -71,6 +71,6 @@ def as_coefficients(text: str) -> str | None:
 
 
 def without_scilab_signs(text: str) -> str | None:
-    """Advise on Scilab's `%s`, `%z`, `%pi` and `%e`, if the text has one."""
-    plain = re.sub(r"%(?=(?:s|z|pi|e)\b)", "", text)
+    """Advise on Scilab's `%s`, `%z`, `%pi`, `%e` and `%i`, if the text has one."""
+    plain = re.sub(r"%(?=(?:s|z|pi|e|i)\b)", "", text)
     return f"Write `{plain.strip()[:100]}`." if plain != text else None

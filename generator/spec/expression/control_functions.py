@@ -8,14 +8,13 @@ from typing import Literal
 from ...errors import Place, error
 from ..syntax import Expression, Negation, Number, Power, Product, Sum, Variable
 
-USAGE = {"feedback": "G, H", "pade": "L, n", "pid": "kp, ki, kd"}
-_MOST_ARGUMENTS = {"feedback": 3, "pade": 2, "pid": 4}
+USAGE = {"feedback": "G, H[, sign]", "pade": "L, n", "pid": "kp, ki[, kd[, Tf]]"}
 _HIGHEST_PADE = 40
 
 
 def control_function(place: Place, name: str, arguments: Sequence[Expression]) -> Expression:
-    """Expand a call. `feedback` may have a sign as its third argument, and `pid` a filter's time as its fourth."""
-    if not 2 <= len(arguments) <= _MOST_ARGUMENTS[name]:
+    """Expand a call of one of the functions in `USAGE`."""
+    if not 2 <= len(arguments) <= USAGE[name].count(",") + 1:
         raise error(place, f"`{name}` cannot take {len(arguments)} arguments", f"Write `{name}({USAGE[name]})`.")
     one, s = Number(place, Fraction(1)), Variable(place, "s")
     if name == "feedback":

@@ -6,7 +6,7 @@ import unicodedata
 from ...errors import Place, SpecError, error
 from ...support.suggest import quote
 from ..document.nodes import TextNode
-from ..document.yaml_errors import without_scilab_signs
+from ..document.yaml_errors import as_coefficients, without_scilab_signs
 from .tokens import Token
 
 _REMEDIES = {
@@ -79,6 +79,10 @@ class Cursor:
 
     def _missing_operator(self) -> SpecError:
         before, number = self.tokens[self.index - 1], self.next.text
+        kinds = [token.kind for token in self.tokens[: self.index]]
+        if before.kind == "number" and kinds.count("[") > kinds.count("]"):
+            remedy = as_coefficients(self.scalar.text) or "Give the list by itself, with each element written out."
+            return error(self.place(self.next), "a list cannot stand in an expression", remedy)
         remedy = f"Write {quote('*' + number)} for a product or {quote('^' + number)} for a power."
         if before.kind == "number":
             remedy += " A list needs brackets, and a number has no spaces in it."

@@ -15,9 +15,9 @@ from .control_functions import convolution
 from .cursor import with_points
 from .name_resolver import NameResolver
 from .parser import is_number, parse
-from .pasted import numpy_roots, pasted_rows, without_array
+from .pasted import lone_imaginary, numpy_roots, pasted_rows, without_array
 from .tokens import NUMBER, Token, ambiguous, element_starts, tokenize
-from .units import is_unit, seconds_of, split_quantity
+from .units import seconds_of, size_of, split_quantity
 from .walk import walk
 
 _BRACKETED = re.compile(r"\s*\[([^\[\]]*)\]\s*")
@@ -49,8 +49,7 @@ def read_vector(node: DocNode, scope: NameResolver, most: int = limits.ORDER) ->
         return _convolved(node.part(*call.span(1)), scope, most)
     if isinstance(node, Items) and scope.quantity == "time":
         node = replace(node, items=tuple(_kept_whole(item, scope) for item in node.items))
-    roots = numpy_roots(node) if scope.imaginary else None
-    rows = [list(map(Cell, roots))] if roots else read_grid(node, most, lines_are_rows=False).rows
+    rows = _as_pasted(node, scope) or read_grid(node, most, lines_are_rows=False).rows
     if len(rows) > 1 and len(rows[0]) > 1:
         raise error(node.place, f"a {len(rows)}×{len(rows[0])} matrix stands where a list belongs", "Give one row.")
     cells = [cell for row in rows for cell in row]
@@ -59,6 +58,22 @@ def read_vector(node: DocNode, scope: NameResolver, most: int = limits.ORDER) ->
     if len(cells) > most:
         raise too_long(node.place, most)
     return tuple(parse(cell.node, scope, cell.tokens) for cell in cells)
+
+
+def _as_pasted(node: DocNode, scope: NameResolver) -> list[list[Cell]] | None:
+    """Split roots that were pasted from a printout. Warn where a list looks pasted, but is read as it is written."""
+    column = pasted_rows(node, formulas=True) if isinstance(node, TextNode) and node.style == "|" else None
+    if not scope.imaginary:
+        if column and not pasted_rows(node):
+            remedy = "Write `[a, b]` for a list, or put one value on one line."
+            scope.report.warn(node.place, "these lines are read as one value", remedy)
+        return None
+    if roots := numpy_roots(node):
+        return [list(map(Cell, roots))]
+    if part := lone_imaginary(node):
+        remedy = f"Remove the space before {quote(part)} for a complex root, or put commas between the roots."
+        scope.report.warn(node.place, f"{quote(part)} is read as a root of its own", remedy)
+    return [[Cell(node, tokens) for row in column for tokens in row]] if column else None
 
 
 def _kept_whole(item: DocNode, scope: NameResolver) -> DocNode:
@@ -171,7 +186,7 @@ def _mixed(node: Items, item: TextNode, token: Token) -> Exception:
     left, right = item.text[: token.start].strip(), item.text[token.start :]
     joined = f"{left} {token.text} {right[1:]}" if token.kind in ("+", "-") else f"{left}*{right}"
     remedy = f"Write {quote(f'{left}, {right}')} for separate elements, or {quote(joined)} for one."
-    if len(word := split_quantity(item.text)[1]) > 1 and is_unit(word):
+    if len(word := split_quantity(item.text)[1]) > 1 and size_of(word):
         remedy += f"""\nIf {quote(word)} is a unit, put the value in quotes: {quote(f'"{item.text}"')}."""
     if _tight_commas(node):
         remedy += f"\nIf the commas are decimal commas, write {quote(_with_points(node))}."

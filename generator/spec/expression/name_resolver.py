@@ -9,17 +9,16 @@ from unicodedata import normalize
 
 from ...errors import Place
 from ...support.suggest import closest, did_you_mean, listing, quote, suggest
-from ...support.time_units import exact_seconds
 from ..document.nodes import Items
 from ..document.read_report import ReadReport
 from ..syntax import FUNCTIONS, MEASURES, UNBOUNDED, Constant, Expression, Function, Name, Number, Signal, Variable
 from .tokens import EULER
+from .units import size_of
 from .walk import walk
 
 Quantity = Literal["time", "rate", "angular frequency", "coefficient"]
 FUNCTION_NAMES = {name: name for name in FUNCTIONS} | {"ln": "log"}
 RESERVED = frozenset({"s", "z", "dt", "pi", "π", *FUNCTION_NAMES})
-_UNIT = re.compile(r"[kMG]?Hz|rad|deg|dB|[kM]?[Oo]hm|[kM]?Ω|[pnuμm][FH]")
 
 
 class MeasuredSignals(NamedTuple):
@@ -117,7 +116,7 @@ class NameResolver:
             elif self.equation:
                 remedy = "Write `y'` for a derivative and `y[k-1]` for a past sample. Give a signal another name."
             else:
-                remedy = "Give a constant here, without a unit. Only a `tf` expression has `s` or `z` in it."
+                remedy = "Give a constant here, without a unit. Only `tf` and `blocks` have `s` or `z` in them."
             self.report.add(place, f"`{name}` cannot stand in {self.role}", remedy)
         return Variable(place, "s" if name == "s" else "z")
 
@@ -135,6 +134,10 @@ class NameResolver:
         define = "To use a new name, define it under `parameters`."
         if self.blocks:
             define = "To use a new name, define it under `signals` or `parameters`, or list it under `inputs`."
+        if self.variables:
+            define += " A transfer function is named under `blocks`."
+        if name in ("fs", "Fs", "rate"):
+            return f"The sample rate is `1/dt`.\n{define}"
         if name == "Ts":
             return f"Did you mean `T*s`, or the sample time `dt`?\n{define}"
         if name == "t":
@@ -145,7 +148,7 @@ class NameResolver:
         near = closest(name, [*self.parameters, *self.signals, *self.blocks, *variables, "pi", *FUNCTION_NAMES])
         if guesses := [guess for guess in (self._split(name), near) if guess]:
             return suggest(guesses, define)
-        if len(name) > 1 and (_UNIT.fullmatch(name) or exact_seconds(name)):
+        if len(name) > 1 and (size_of(name) or name in ("rad", "deg", "dB")):
             return f"A unit stands only in a whole value, such as `T: 10 ms`. Elsewhere write `10e-3`.\n{define}"
         return define
 

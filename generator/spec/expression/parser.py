@@ -7,6 +7,7 @@ atom    = number | name | name "(" sum {"," sum} ")" | "(" sum ")" | "√" atom
 """
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
@@ -24,6 +25,7 @@ from ..syntax import (
     BlockCall,
     Expression,
     Function,
+    Name,
     Negation,
     NonlinearCall,
     Number,
@@ -37,10 +39,10 @@ from .control_functions import USAGE, control_function
 from .cursor import Cursor
 from .measure_calls import measure_call
 from .name_resolver import FUNCTION_NAMES, RESERVED, MeasuredSignals, NameResolver
+from .quantities import read_quantity
 from .signal_notation import read_signal
 from .tokens import EULER, NUMBER, Token, ambiguous, element_starts, read_number, tokenize
 from .trees import resolve_expression
-from .units import read_quantity
 
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _SYNONYMS = {"sat": "clip"}
@@ -140,7 +142,7 @@ class _Parser(Cursor):
     def _warn_of_lost_superscript(self, first: int, terms: list[Expression]) -> None:
         """Warn of `1 + 0.6z-1`, which has more constant terms than anyone would write."""
         numbers = sum(isinstance(term.operand if isinstance(term, Negation) else term, Number) for term in terms)
-        tokens = self.tokens[first : self.index] if numbers > 1 else []
+        tokens = self.tokens[first : self.index] if numbers + isinstance(terms[0], Name) > 1 else []
         for z, sign, power in zip(tokens, tokens[1:], tokens[2:], strict=False):
             if (z.text, sign.kind) == ("z", "-") and power.text.isdecimal() and not (sign.gap or power.gap):
                 cause = f"`z-{power.text}` is read as z minus {power.text}"
@@ -252,18 +254,11 @@ class _Parser(Cursor):
         function = _SYNONYMS.get(name, name)
         if called and not self.scope.defines(name) and function in NONLINEAR_FUNCTIONS and self._has_arguments():
             return self._nonlinear(token, function)
-        if called and name in USAGE and self.scope.variables and not self.scope.defines(name) and self._has_arguments():
+        is_control = called and name in USAGE and self.scope.variables and not self.scope.defines(name)
+        if is_control and (self._has_arguments() or not self.scope.symbols):
             return self._control_function(token, name)
-        if called and name in self.scope.named and self.peek(1).text in ("s", "z") and self.peek(2).kind == ")":
-            self._group()  # G(s) is G, and no product.
-        elif (
-            called
-            and name in USAGE
-            and self.scope.variables
-            and not self.scope.defines(name)
-            and not self.scope.symbols
-        ):
-            raise error(place, f"`{name}` needs more arguments", f"Write `{name}({USAGE[name]})`.")
+        if called and name in self.scope.named:
+            self._skip_variable(token)
         elif called and not self.scope.defines(name):
             self._reject_unknown_call(name, token)
         named = self.scope.resolve(name, place)
@@ -273,6 +268,27 @@ class _Parser(Cursor):
             remedy = "Give the signal a name that is neither reserved nor a parameter's."
             raise error(place, f"{quote(name)} is written as a signal, but is not one", remedy)
         return named
+
+    def _skip_variable(self, token: Token) -> None:
+        """Pass over the `(s)` of a named block `G(s)`. Any other argument could be a factor or a substitution."""
+        start, is_bare = self.next, self.peek(1).text in ("s", "z") and self.peek(2).kind == ")"
+        if is_bare:
+            self._group()
+        elif not start.gap and not any(each.text in self.scope.named for each in self._bracketed()):
+            self._group()
+            product = quote(f"{token.text}*{self.text_from(start)}")
+            remedy = f"Write `{token.text}` for the block as it is, {product} for a product, or the substitution out."
+            raise error(self.place(start), "a named block takes no argument but `s` or `z`", remedy)
+
+    def _bracketed(self) -> Iterator[Token]:
+        """Yield the tokens that stand directly inside the next brackets."""
+        depth = 0
+        for token in self.tokens[self.index :]:
+            depth += (token.kind in _CLOSING) - (token.kind in _CLOSING.values())
+            if not depth:
+                return
+            if depth == 1:
+                yield token
 
     def _control_function(self, token: Token, name: str) -> Expression:
         """Parse a call's arguments. Here `1,2` is two of them, as in MATLAB."""
@@ -318,12 +334,8 @@ class _Parser(Cursor):
 
     def _has_arguments(self) -> bool:
         """Tell a call from a signal `max(t)` or a product `min(s + 1)`, which only stand outside a diagram."""
-        depth = 0
-        for token in self.tokens[self.index :]:
-            depth += (token.kind in _CLOSING) - (token.kind in _CLOSING.values())
-            if not depth or (depth == 1 and token.kind == ","):
-                return bool(depth or (self.scope.signals and not self.scope.equation))
-        return False
+        in_diagram = bool(self.scope.signals) and not self.scope.equation
+        return in_diagram or any(token.kind == "," for token in self._bracketed())
 
     def _nonlinear(self, token: Token, name: str) -> Expression:
         """Parse a call's arguments. Their number is fixed, so here `0,1` cannot be a decimal comma."""
@@ -396,6 +408,11 @@ class _Parser(Cursor):
             remedy = "`conv` stands for a whole list, and `feedback`, `pade` and `pid` in a `tf`."
             remedy = remedy if name in known else did_you_mean(name, known, f"These take several: {listing(known)}.")
             raise error(place, f"`{name}` is no function of several arguments here", remedy)
+        is_word = len(name) > 2 and name.islower() and name not in (*NONLINEAR_FUNCTIONS, *USAGE, "conv")
+        if is_word and not (self.scope.symbols or self.scope.equation or self.next.gap):
+            remedy = f"The functions are {listing(FUNCTION_NAMES, 20)}. For a product, define it under `parameters`."
+            known = [*self.scope.parameters, *FUNCTION_NAMES]
+            raise error(place, f"{quote(name)} is no function and no parameter", did_you_mean(name, known, remedy))
         if self.scope.symbols and self.peek(1).text in ("s", "z") and self.peek(2).kind == ")":
             remedy = f"Write the function out, or {quote(f'{name}*{self.peek(1).text}')} for a product."
             raise error(place, f"{quote(f'{name}({self.peek(1).text})')} is an undefined function", remedy)

@@ -1,6 +1,7 @@
 """Lists are recognized as numpy and MATLAB print them."""
 
 import re
+from dataclasses import replace
 from itertools import pairwise
 
 from ..document.nodes import DocNode, Items, SourceText, TextNode
@@ -9,6 +10,7 @@ from ..document.yaml_text import compose
 from .tokens import Token, element_starts, tokenize
 
 _ARRAY = re.compile(r"\s*(?:np\.|numpy\.)?array\(\s*(\[.*\])\s*(?:,\s*dtype=[\w.]+\s*)?\)\s*", re.DOTALL)
+_PRINTED = re.compile(r"\s*+\[(?:\s*+\[[-+0-9.e\s]++\])++\]\s*")
 _DECIMAL = r"[0-9]+\.[0-9]*(?:e[-+][0-9]+)?"
 _COMPLEX = re.compile(rf"-?{_DECIMAL} *[-+]{_DECIMAL}j")
 _OPERATORS = ("+", "-", "*", "/", "^", "±")
@@ -22,9 +24,13 @@ def as_yaml(scalar: TextNode, report: ReadReport) -> DocNode:
 
 
 def without_array(node: DocNode) -> DocNode:
-    """Take the list out of `array([...])`."""
-    match = _ARRAY.fullmatch(node.text) if isinstance(node, TextNode) else None
-    return as_yaml(node.part(*match.span(1)), ReadReport()) if match and isinstance(node, TextNode) else node
+    """Take the list out of `array([...])`, and put commas between the rows of a matrix that numpy has printed."""
+    if not isinstance(node, TextNode):
+        return node
+    if _PRINTED.fullmatch(node.text):
+        return as_yaml(replace(node, text=re.sub(r"\](?=\s+\[)", "],", node.text)), ReadReport())
+    match = _ARRAY.fullmatch(node.text)
+    return as_yaml(node.part(*match.span(1)), ReadReport()) if match else node
 
 
 def numpy_roots(node: DocNode) -> list[TextNode] | None:
@@ -36,8 +42,22 @@ def numpy_roots(node: DocNode) -> list[TextNode] | None:
     return found if not isinstance(node, Items) or len(texts) == len(node.items) else None
 
 
-def pasted_rows(node: DocNode) -> list[list[list[Token]]] | None:
-    """Split plain numbers without brackets into a row for each line, unless one line goes on in the next."""
+def lone_imaginary(node: DocNode) -> str | None:
+    """Find the `+2j` of `[-1 +2j]`, which is an element of its own though it looks like a part of one."""
+    only = node.items[0] if isinstance(node, Items) and len(node.items) == 1 else node
+    tokens = tokenize(only) if isinstance(only, TextNode) and (only is not node or "[" in only.text) else []
+    for number, sign, size, unit in zip(tokens, tokens[1:], tokens[2:], tokens[3:], strict=False):
+        is_sum = (number.kind, sign.kind, size.kind) == ("number", "+", "number")
+        if is_sum and unit.text in ("i", "j") and sign.gap and not size.gap:
+            return f"+{size.text}{unit.text}"
+    return None
+
+
+def pasted_rows(node: DocNode, *, formulas: bool = False) -> list[list[list[Token]]] | None:
+    """Split plain numbers without brackets into a row for each line, unless one line goes on in the next.
+
+    With `formulas`, a line may be any whole expression.
+    """
     if not isinstance(node, TextNode) or node.style in ("'", '"') or "\n" not in node.text.strip():
         return None
     tokens = tokenize(node)
@@ -45,10 +65,12 @@ def pasted_rows(node: DocNode) -> list[list[list[Token]]] | None:
     lines = [tokens[start:end] for start, end in pairwise([0, *breaks, len(tokens)])]
 
     def is_whole(line: list[Token]) -> bool:
-        is_signed = line[0].kind in ("+", "-") and len(line) > 1 and not line[1].gap
-        has_ends = (is_signed or line[0].kind not in _OPERATORS) and line[-1].kind not in _OPERATORS
-        has_ends &= not any(token.kind in ("name", "(") and token.text not in ("i", "j") for token in line)
-        return has_ends and not any(token.kind in ("[", "]", ")", ",", ";") for token in line)
+        kinds = [token.kind for token in line]
+        is_plain = not any(token.kind == "name" and token.text not in ("i", "j") for token in line)
+        is_signed = kinds[0] in ("+", "-") and len(line) > 1 and (not line[1].gap or (formulas and is_plain))
+        has_ends = (is_signed or kinds[0] not in _OPERATORS) and kinds[-1] not in _OPERATORS
+        is_closed = kinds.count("(") == kinds.count(")") if formulas else is_plain and not {"(", ")"} & {*kinds}
+        return has_ends and is_closed and not {"[", "]", ",", ";"} & {*kinds}
 
     if not (breaks and all(map(is_whole, lines))):
         return None

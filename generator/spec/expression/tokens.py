@@ -41,7 +41,8 @@ _TOKEN = rf"""
 _ORDER = r"(?:(?:\^|\*\*)?[0-9]{1,3}|[⁰¹²³⁴-⁹]{1,3})"
 _LEIBNIZ = re.compile(rf"d({_ORDER})? ?({_NAME})(?:\(t\))? ?/ ?dt({_ORDER})?(?!\w)")
 _TOKENS = re.compile(_TOKEN, re.VERBOSE)
-_MODULES, _ATTRIBUTE = ("np", "numpy", "math"), re.compile(r"\.[a-z]")  # as in np.pi
+_MODULES = ("np", "numpy", "math")
+_ATTRIBUTE = re.compile(r"\.(?:(?:float|complex|int)[0-9]+(?=\()|(?=[a-z]))")  # dropped from np.pi and np.float64(1)
 _IS_NAME = re.compile(_NAME)
 
 
@@ -56,8 +57,8 @@ def tokenize(scalar: TextNode, *, derivatives: bool = False) -> list[Token]:
     text, position, gap = scalar.text, 0, ""
     while match := _TOKENS.match(text, position):
         kind = match.lastgroup or ""
-        if kind == "name" and match[0] in _MODULES and _ATTRIBUTE.match(text, match.end()):
-            position = match.end() + 1
+        if kind == "name" and match[0] in _MODULES and (attribute := _ATTRIBUTE.match(text, match.end())):
+            position = attribute.end()
             continue
         if kind == "name" and derivatives and (leibniz := _LEIBNIZ.match(text, position)):
             match, kind = leibniz, "derivative"

@@ -14,6 +14,8 @@ from ..document.nodes import DocNode, Pairs, TextNode
 from ..document.read_report import ReadReport
 from ..expression.name_resolver import NameResolver
 from ..expression.parser import parse
+from ..expression.quantities import reject_other_unit
+from ..expression.units import in_si, size_of, split_quantity
 from ..expression.walk import walk
 from ..syntax import Name
 from ..types import Parameter
@@ -82,6 +84,9 @@ def read_parameter(declaration: Declaration, report: ReadReport, symbols: bool) 
     """Parse a declaration, or return None if it was in error."""
     if "value" not in declaration.fields:
         return None
+    given, names = declaration.fields["value"]
+    if isinstance(given, TextNode) and declaration.key != "dt":
+        reject_other_unit(given, declaration.key, NameResolver(report, names, symbols))
     values = {
         key: parse(
             node,
@@ -98,6 +103,8 @@ def read_parameter(declaration: Declaration, report: ReadReport, symbols: bool) 
     }
     nodes = {key: node for key, (node, _) in declaration.fields.items()}
     unit, description = read_text(nodes, "unit"), read_text(nodes, "description")
+    if isinstance(given, TextNode) and size_of(word := split_quantity(given.text)[1]) and word not in names:
+        unit = in_si(unit)  # The value has been converted, so a label such as `min` would now be false.
     return Parameter(declaration.place, values["value"], values.get("min"), values.get("max"), unit, description)
 
 

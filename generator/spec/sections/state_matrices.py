@@ -19,11 +19,18 @@ from .keys import MATRICES, MODEL_FILE
 from .transfer import read_domain
 
 
-def read_matrices(node: DocNode, scope: NameResolver) -> tuple[Matrices, Domain]:
-    """Parse A, B, C and D, orient flat lists, and check that the sizes agree."""
+def read_matrices(node: DocNode, scope: NameResolver) -> tuple[Matrices, Domain, float | None]:
+    """Parse A, B, C and D, orient flat lists, and check that the sizes agree. A file may add its sample time."""
     fields = read_fields(node, MODEL_FILE if names_a_file(node) else MATRICES, scope.report)
+    period = None
     if "file" in fields:
-        fields |= read_model_file(read_scalar(fields["file"], "`file`"), scope.report, has_domain="variable" in fields)
+        matrices, period = read_model_file(file := read_scalar(fields["file"], "`file`"), scope.report)
+        fields |= matrices
+        if period and "variable" not in fields:
+            remedy = "Add `variable: z` beside `file` for a discrete model, or `variable: s`."
+            scope.report.warn(
+                file.place, "this file has a sample time, but its matrices are read as continuous", remedy
+            )
     scope = replace(scope, role="a matrix entry", quantity="coefficient")
     grids: dict[str, CellGrid] = {}
     for key in "ABCDE":
@@ -52,7 +59,11 @@ def read_matrices(node: DocNode, scope: NameResolver) -> tuple[Matrices, Domain]
     d = rows.get("D") or zero
     if states:
         d = _feedthrough(d, "D" in grids and grids["D"].flat, b, c)
-    return Matrices(rows["A"], b, c or ((),) * len(d), d, rows.get("E", ())), read_domain(fields.get("variable"))
+    return (
+        Matrices(rows["A"], b, c or ((),) * len(d), d, rows.get("E", ())),
+        read_domain(fields.get("variable")),
+        period,
+    )
 
 
 def descriptor_equations(

@@ -1,7 +1,9 @@
 """These warnings are for a spec that is valid, but seldom means what it says."""
 
+import re
 from collections.abc import Mapping
 
+from ...choices import MethodName
 from ...support.suggest import quote
 from ..document.nodes import TextNode
 from ..document.read_report import ReadReport
@@ -9,10 +11,13 @@ from ..expression.parser import is_number
 from ..expression.units import is_hertz, seconds_of, split_quantity
 from ..expression.walk import walk
 from ..syntax import Negation, Number, Signal, Variable
-from ..types import Equations, System, TransferEntries
+from ..types import Diagram, Equations, System, TransferEntries
+from .declarations import Outline
 from .fields import Fields
+from .keys import METHOD, fold
 from .parameters import Declaration
 
+_WORD = r"(?<![0-9.])[^\W\d]|[^\W\deE]"  # any letter but that of an exponent
 _SECTION = 6  # coefficients
 
 
@@ -23,7 +28,7 @@ def warn_of_time_labels(declarations: Mapping[str, Declaration], report: ReadRep
         value, unit = (declaration.fields.get(key, (None,))[0] for key in ("value", "unit"))
         if not (isinstance(value, TextNode) and isinstance(unit, TextNode)):
             continue
-        if is_number(value) and (seconds := seconds_of(label := unit.value.strip())):
+        if not re.search(_WORD, value.text) and (seconds := seconds_of(label := unit.value.strip())):
             times[name] = value, label, seconds
         if is_hertz(split_quantity(value.text)[1]) and "rad" in unit.value:
             cause = f"{quote(value.text)} stays in Hz, though its `unit` is {quote(unit.value)}"
@@ -32,7 +37,10 @@ def warn_of_time_labels(declarations: Mapping[str, Declaration], report: ReadRep
     for name, (value, label, seconds) in times.items():
         if seconds != 1 and (is_mixed or list(times) == ["dt"]):
             cause = f"`unit` converts nothing, so `{name}` is {value.text} s, and not {value.text} {label}"
-            remedy = f"Write the value as {quote(f'{value.text} {label}')} to convert it, or leave `unit` out."
+            converted = f"{value.text} {label}" if is_number(value) else f"({value.text})*{seconds}"
+            remedy = (
+                f"Write the value as {quote(converted)} to convert it. If the spec does so itself, leave `unit` out."
+            )
             report.warn(value.place, cause, remedy)
 
 
@@ -59,3 +67,18 @@ def warn_of_shifts(system: System, report: ReadReport) -> None:
     if delays and not any(isinstance(node, Signal) and node.order for node in nodes):
         remedy = "Write `u[k-1]` for a past sample, or a `tf` with `exp(-L*s)` for a dead time."
         report.warn(delays[0].place, "this shift is read as a dead time in seconds", remedy)
+
+
+def warn_of_dropped_methods(outline: Outline, system: System, report: ReadReport) -> None:
+    """Warn where a spec that is written as a digital controller or filter is used as a continuous block."""
+    for name, block in system.body.blocks.items() if isinstance(system.body, Diagram) else ():
+        if (inner := outline.blocks[name]) is None:
+            continue
+        method = inner.fields.get("method")
+        own = METHOD.spellings.get(fold(method.value)) if isinstance(method, TextNode) else None
+        kept = (None, MethodName.ZOH, MethodName.FOH, system.method and system.method.name)
+        if inner.beside and block.method is None and own not in kept:
+            cause = f"the used spec's `method: {own}` is dropped, so `{name}` is continuous here"
+            remedy = f"Write `method: {own}` beside `use` for a digital block, or use a spec without a method."
+            report.warn(inner.beside["use"].place, cause, remedy)
+        warn_of_dropped_methods(inner, block, report)

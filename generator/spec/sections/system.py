@@ -123,16 +123,16 @@ def _model(outline: Outline, scope: NameResolver) -> System:
     if key == "ode":
         equations, domain, roles = read_equations(node, scope, inputs, outputs)
         return System(node.place, equations, domain, roles.inputs, roles.outputs, minimal=False)
-    body, domain = (
-        read_transfer(node, scope, outline.fields.get("blocks")) if key == "tf" else read_matrices(node, scope)
+    body, domain, saved_dt = (
+        (*read_transfer(node, scope, outline.fields.get("blocks")), None) if key == "tf" else read_matrices(node, scope)
     )
     rows = body.D if isinstance(body, Matrices) else body.rows
     input_names, output_names = labels(inputs, "u", len(rows[0])), labels(outputs, "y", len(rows))
     reject_shared(input_names, output_names, inputs | outputs)
+    system = System(node.place, body, domain, input_names, output_names, minimal=key == "tf")
     if isinstance(body, Matrices) and body.E:
-        equations = descriptor_equations(node.place, body, input_names, output_names)
-        return System(node.place, equations, domain, input_names, output_names, minimal=False)
-    return System(node.place, body, domain, input_names, output_names, minimal=key == "tf")
+        system = replace(system, body=descriptor_equations(node.place, body, input_names, output_names))
+    return replace(system, saved_dt=saved_dt)
 
 
 def _diagram(outline: Outline, scope: NameResolver, inputs: Ports, outputs: Ports) -> System:

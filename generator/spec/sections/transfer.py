@@ -33,9 +33,11 @@ def read_transfer(
     scope = replace(
         scope, role="a transfer function", variables=True, notations={}, named=(named := dict[str, Expression]())
     )
-    for key, value in _in_order_of_use(blocks) if blocks else ():
+    for key, value in _in_order_of_use(blocks, scope) if blocks else ():
         if key.value in scope.parameters:
             raise error(key.place, f"`{key.value}` is both a block and a parameter", "Rename one of the two.")
+        if key.value == "pi":
+            raise error(key.place, "beside `tf`, a block `pi` could not be told from π", "Call it `PI`.")
         is_other = isinstance(value, Items) or (isinstance(value, Pairs) and not is_entry(value))
         if is_other or isinstance(entry := _entry(Cell(value), scope), ZerosPolesGain):
             remedy = "Write an expression or `{num, den}`, or join the blocks under `signals`."
@@ -50,9 +52,9 @@ def read_transfer(
     return TransferEntries(rows), "z" if "z" in scope.notations else "s" if scope.notations else None
 
 
-def _in_order_of_use(blocks: DocNode) -> list[tuple[TextNode, DocNode]]:
+def _in_order_of_use(blocks: DocNode, scope: NameResolver) -> list[tuple[TextNode, DocNode]]:
     """Put each named block after those that it uses."""
-    pairs = {key.value: (key, value) for key, value in read_pairs(blocks, "`blocks`")}
+    pairs = {key.value: (key, _without_label(value, scope)) for key, value in read_pairs(blocks, "`blocks`")}
 
     def needs(name: str) -> list[str]:
         value = pairs[name][1]
@@ -79,9 +81,10 @@ def is_entry(node: Pairs) -> bool:
 def _cells(node: DocNode, scope: NameResolver) -> list[list[Cell]]:
     if isinstance(node, Tree):
         return [[Cell(node)]]
-    if isinstance(node, TextNode):
-        node = _without_label(node, scope)
-        if not _MATRIX_TEXT.fullmatch(node.text) and isinstance(node := as_rows(node, scope), TextNode):
+    node = _without_label(node, scope)
+    if isinstance(node, TextNode) and not _MATRIX_TEXT.fullmatch(node.text):
+        node = as_rows(node, scope)
+        if isinstance(node, TextNode):
             return [[Cell(node)]]
     grid = read_grid(node)
     if not grid.rows[0]:
@@ -92,8 +95,10 @@ def _cells(node: DocNode, scope: NameResolver) -> list[list[Cell]]:
     return grid.rows
 
 
-def _without_label(scalar: TextNode, scope: NameResolver) -> TextNode:
+def _without_label(scalar: DocNode, scope: NameResolver) -> DocNode:
     """Drop a leading `G(s) =` and MATLAB's closing semicolon."""
+    if not isinstance(scalar, TextNode) or isinstance(scalar, Tree):
+        return scalar
     label = LABEL.match(scalar.text)
     if label and label[2]:
         scope.notations.setdefault(scope.spelling(label[2]), scalar.at(label.start(2)))
