@@ -26,7 +26,7 @@ void loop(const double *r, double *out, long samples) {
 
 
 def tables(scratch: Path) -> Iterator[Table]:
-    heads = ["order", "`step`", "numba with `A @ x`", "times as fast", "C target", "times as fast"]
+    heads = ["order", "`step`", "numba with `A @ x`", "times as fast", "C target", "times as fast as C"]
     yield Table("A feedback loop, in ns per sample", heads, [_row(order, scratch) for order in (2, 4, 6, 8)])
 
 

@@ -19,7 +19,7 @@ def tables(scratch: Path) -> Iterator[Table]:
     yield Table("Dense models by order", heads, [_order(states, scratch) for states in (2, 8, 20, 50, 100, 200)])
     rows = [_length(10**power) for power in (2, 4, 6, 8)]
     yield Table("Order 8 by length, in chunks of up to 2²⁰", ["samples", "ns per sample"], rows)
-    heads = ["order 8, s", "a one-line `@njit` function, s", "times as fast"]
+    heads = ["a filter of order 8, s", "a one-line `@njit` function, s", "times as fast"]
     yield Table("Import and first `simulate`, with a cold cache", heads, [_cold_start(scratch)])
 
 

@@ -35,10 +35,8 @@ def follow_tutorial(folder, programs):
 
     (folder / "specs").mkdir()
     for language, text in blocks(TUTORIAL):
-        if language == "python":
-            run("python", "-c", text)
-        elif language != "console":
+        if language != "console":
             (folder / text.split()[1]).write_text(text, encoding="utf-8")
         for line, shown in re.findall(r"^\$ (.*)\n((?:(?!\$).*\n)*)", text, re.MULTILINE):
             assert_shown(shown, run(*shlex.split(line)))
-    assert (folder / "warm.png").stat().st_size
+    assert {path.stem for path in folder.glob("*.png")} == {"body", "warm", "gains"}
