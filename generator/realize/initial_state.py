@@ -17,7 +17,7 @@ from ..model.network import Network
 from ..model.signal_ids import CONSTANT
 from ..model.state_space import StateSpace
 from .assembly import Realization, exact_state_space, exact_subsystem, realize
-from .cutting import Cut
+from .cutting import Cut, cut
 from .subsystem import Port
 
 
@@ -41,11 +41,16 @@ def initial_state(model: Model, realization: Realization) -> Matrix:
 
 def open_value_warnings(model: Model) -> list[Problem]:
     """Warn where initial outputs put another unknown of the equations away from zero. The model is in numbers."""
-    given, leaf = model.initial, model.structure
-    if not (isinstance(given, GivenOutputs) and isinstance(leaf, LeafSystem) and leaf.natural and leaf.natural.names):
+    given, leaf = model.initial, _as_leaf(model.structure)
+    if not (isinstance(given, GivenOutputs) and leaf and leaf.natural and leaf.natural.names):
         return []
-    state = _from_outputs(given, leaf.natural, discrete=model.discrete)[:, 0]
-    values = list(zip(leaf.natural.names, state, strict=True))
+    if isinstance(model.structure, Network):
+        state = _from_outputs_of_cut(model, given, cut(model, model.structure))
+    else:
+        state = _from_outputs(given, leaf.natural, discrete=model.discrete)
+    if len(state) != leaf.natural.order:  # `minimal` has removed some of the unknowns.
+        return []
+    values = list(zip(leaf.natural.names, state[:, 0], strict=True))
     if not model.discrete:  # What the given values fix by themselves was meant: without it their rank falls.
         observed = _observability(leaf.natural, 1 + max(order for _, order in given.values))
         rows = observed[[order * len(model.outputs) + i for i, order in given.values]]
@@ -57,8 +62,16 @@ def open_value_warnings(model: Model) -> list[Problem]:
     listed = ", ".join(f"{name} = {nearest_float(value):g}" for name, value in moved.items())
     cause = f"the outputs' higher derivatives start at zero, which puts {listed}"
     name = next(iter(moved)).rstrip("'")
-    remedy = f"To start {name} at 0 or at another value, make it an output and give that. Or give the derivatives as 0."
+    remedy = f"To start {name} at 0 or at another value, make it an output and give that. Or give the derivatives too."
     return [Problem(given.place, cause, remedy)]
+
+
+def _as_leaf(structure: LeafSystem | Network) -> LeafSystem | None:
+    """Find the model as it was written, also where a diagram around it carries its constant terms."""
+    if isinstance(structure, LeafSystem):
+        return structure
+    inner = structure.joined[0].system if structure.joined else None
+    return inner if isinstance(inner, LeafSystem) and inner.declared is structure.declared else None
 
 
 def named_state_space(model: Model, realization: Realization | None = None) -> StateSpace:

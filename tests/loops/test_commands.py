@@ -37,6 +37,12 @@ def test_show_gives_the_linear_diagram_and_says_so(command, project):
     assert "linear diagram" in text and "s + 7" in text
 
 
+def test_a_module_names_no_method_that_it_does_not_use():
+    digital = {"blocks": {"c": {"tf": "1/(s + 1)", "method": "tustin"}}, "signals": {"y": "c(u)"}, "dt": 0.1}
+    assert "zoh" not in ltigen.build(digital).__doc__
+    assert "continuous parts are discretized at dt = 0.1 s by zoh" in ltigen.build("specs/slow.yaml").__doc__
+
+
 def test_a_relay_has_no_linear_answer(command):
     assert "no linear answer" in command("show", "specs/relay.yaml").stdout
     with pytest.raises(ltigen.SpecError, match="no linear answer"):

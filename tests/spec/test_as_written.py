@@ -153,6 +153,11 @@ def test_a_model_file_that_is_not_read(designed, tmp_path, name, save, words):
             ("[x1]\ninitial: {x1: 1}", "[x1, x2]\ninitial: {x1: 1, x2: 0}"),
         ),
         (
+            "ode:\n- x1'' = -2*x1 + x2 + u - 3\n- x2'' = x1 - x2\noutputs: [x1]\ninitial: {x1: 1}",
+            "x2 = 2",  # The constant acts only from t = 0.
+            ("[x1]\ninitial: {x1: 1}", "[x1, x2]\ninitial: {x1: 1, x2: 0}"),
+        ),
+        (
             "ss: {E: [1 0; 0 2], A: [0 1; -6 -5], B: [0; 1], C: [3 2]}\ninitial: {y: 1}",
             "x2 = 1",
             ("{y: 1}", "{y: 1, y': 0}"),

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterator
 
 from ...errors import Place, SpecError, error
 from ...support.suggest import quote
@@ -9,6 +10,7 @@ from ..document.nodes import TextNode
 from ..document.yaml_errors import as_coefficients, without_scilab_signs
 from .tokens import Token
 
+CLOSING = {"(": ")", "[": "]", "{": "}"}
 _REMEDIES = {
     ",": "A list needs brackets around it, and a function takes one argument.",
     ";": "Remove it. A `;` separates rows only inside brackets.",
@@ -50,6 +52,16 @@ class Cursor:
     def text_from(self, token: Token) -> str:
         """Return the text from `token` up to the last token taken."""
         return self.scalar.text[token.start : self.tokens[self.index - 1].end]
+
+    def bracketed(self) -> Iterator[Token]:
+        """Yield the tokens that stand directly inside the next brackets."""
+        depth = 0
+        for token in self.tokens[self.index :]:
+            depth += (token.kind in CLOSING) - (token.kind in CLOSING.values())
+            if not depth:
+                return
+            if depth == 1:
+                yield token
 
     def unexpected(self) -> SpecError:
         """Build the error for the next token, which the grammar does not allow here."""

@@ -7,14 +7,13 @@ atom    = number | name | name "(" sum {"," sum} ")" | "(" sum ")" | "√" atom
 """
 
 import re
-from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
 
 from ... import limits
 from ...errors import SpecError, error
-from ...support.suggest import count, did_you_mean, listing, quote
+from ...support.suggest import count, quote
 from ..document.nodes import DocNode, Period, TextNode, Tree, kind_of
 from ..document.yaml_errors import as_coefficients
 from ..syntax import (
@@ -36,15 +35,15 @@ from ..syntax import (
     Variable,
 )
 from .control_functions import USAGE, control_function
-from .cursor import Cursor
+from .cursor import CLOSING, Cursor
 from .measure_calls import measure_call
 from .name_resolver import FUNCTION_NAMES, RESERVED, MeasuredSignals, NameResolver
 from .quantities import read_quantity
 from .signal_notation import read_signal
 from .tokens import EULER, NUMBER, Token, ambiguous, element_starts, read_number, tokenize
 from .trees import resolve_expression
+from .unknown_calls import reject_unknown_call
 
-_CLOSING = {"(": ")", "[": "]", "{": "}"}
 _SYNONYMS = {"sat": "clip"}
 _STARTS_FACTOR = ("name", "derivative", "(", "[", "{", "√")
 _SIGNED_NUMBER = re.compile(rf"(-?)({NUMBER})")
@@ -173,7 +172,7 @@ class _Parser(Cursor):
             self.take(2)
             start = self.next
             result = Function(self.place(first), "exp", self._factor())
-            if start.kind not in _CLOSING:
+            if start.kind not in CLOSING:
                 self._reject_implicit(first, start, "{0}({1}*{2})", "{0}({1})*{2}")
         else:
             result = self._atom()
@@ -200,7 +199,7 @@ class _Parser(Cursor):
 
     def _atom(self) -> Expression:
         token = self.next
-        if token.kind in _CLOSING:
+        if token.kind in CLOSING:
             return self._group()[0]
         if token.kind not in ("number", "name", "derivative", "√"):
             raise self.unexpected()
@@ -215,7 +214,7 @@ class _Parser(Cursor):
         self._descend()
         root = Function(place, "sqrt", self._atom())
         self.depth -= 1
-        if start.kind not in _CLOSING:
+        if start.kind not in CLOSING:
             self._reject_implicit(token, start, "sqrt({1}*{2})", "sqrt({1})*{2}")
         return root
 
@@ -228,9 +227,9 @@ class _Parser(Cursor):
             self.take()
             inside.append(self._sum())
         if self.next.kind == "end":
-            remedy = f"Add the `{_CLOSING[opening.kind]}`. Inside YAML's brackets, quote a value that has a comma."
+            remedy = f"Add the `{CLOSING[opening.kind]}`. Inside YAML's brackets, quote a value that has a comma."
             raise error(self.place(opening), f"this `{opening.kind}` is never closed", remedy)
-        if self.next.kind != _CLOSING[opening.kind]:
+        if self.next.kind != CLOSING[opening.kind]:
             raise self.unexpected()
         if opening.kind == "[" and element_starts(self.tokens[start : self.index]):
             remedy = "Use `( )` to group terms, or `{num: [...], den: [...]}` for coefficients."
@@ -248,7 +247,7 @@ class _Parser(Cursor):
         if called and self.scope.measured and name in MEASURES:
             return self._measure(token, name, self.scope.measured)
         if name in FUNCTION_NAMES:
-            if self.next.kind not in _CLOSING:
+            if self.next.kind not in CLOSING:
                 raise error(place, f"the function `{name}` needs parentheses", f"Write `{name}(...)`.")
             return Function(place, FUNCTION_NAMES[name], self._group()[0])
         function = _SYNONYMS.get(name, name)
@@ -260,7 +259,7 @@ class _Parser(Cursor):
         if called and name in self.scope.named:
             self._skip_variable(token)
         elif called and not self.scope.defines(name):
-            self._reject_unknown_call(name, token)
+            reject_unknown_call(self, name, place, self.scope)
         named = self.scope.resolve(name, place)
         if self.scope.equation and isinstance(named, Signal):
             return self._signal(token)
@@ -274,21 +273,11 @@ class _Parser(Cursor):
         start, is_bare = self.next, self.peek(1).text in ("s", "z") and self.peek(2).kind == ")"
         if is_bare:
             self._group()
-        elif not start.gap and not any(each.text in self.scope.named for each in self._bracketed()):
+        elif not start.gap and not any(each.text in self.scope.named for each in self.bracketed()):
             self._group()
             product = quote(f"{token.text}*{self.text_from(start)}")
             remedy = f"Write `{token.text}` for the block as it is, {product} for a product, or the substitution out."
             raise error(self.place(start), "a named block takes no argument but `s` or `z`", remedy)
-
-    def _bracketed(self) -> Iterator[Token]:
-        """Yield the tokens that stand directly inside the next brackets."""
-        depth = 0
-        for token in self.tokens[self.index :]:
-            depth += (token.kind in _CLOSING) - (token.kind in _CLOSING.values())
-            if not depth:
-                return
-            if depth == 1:
-                yield token
 
     def _control_function(self, token: Token, name: str) -> Expression:
         """Parse a call's arguments. Here `1,2` is two of them, as in MATLAB."""
@@ -335,7 +324,7 @@ class _Parser(Cursor):
     def _has_arguments(self) -> bool:
         """Tell a call from a signal `max(t)` or a product `min(s + 1)`, which only stand outside a diagram."""
         in_diagram = bool(self.scope.signals) and not self.scope.equation
-        return in_diagram or any(token.kind == "," for token in self._bracketed())
+        return in_diagram or any(token.kind == "," for token in self.bracketed())
 
     def _nonlinear(self, token: Token, name: str) -> Expression:
         """Parse a call's arguments. Their number is fixed, so here `0,1` cannot be a decimal comma."""
@@ -376,7 +365,7 @@ class _Parser(Cursor):
         while (token := self.take()).kind != "]" or depth > 1:
             if token.kind == "end":
                 raise error(self.place(opening), "this `[` is never closed", "Add the `]`.")
-            depth += (token.kind in _CLOSING) - (token.kind in _CLOSING.values())
+            depth += (token.kind in CLOSING) - (token.kind in CLOSING.values())
             if depth == 1 and token.kind == ",":
                 rows.append([])
             else:
@@ -385,34 +374,3 @@ class _Parser(Cursor):
             rows = [rows[0][start:end] for start, end in pairwise([0, *element_starts(rows[0]), len(rows[0])])]
         constants = replace(self.scope, role="a table", signals=(), blocks=())
         return [_Parser(self.scalar, row, constants).whole() for row in rows if row]
-
-    def _reject_unknown_call(self, name: str, token: Token) -> None:
-        """Reject `name(...)` where reading it as a product would hide the real slip."""
-        place = self.place(token)
-        if name in ("s", "z", "dt", "pi"):
-            return
-        if name.lower() in FUNCTION_NAMES:
-            raise error(place, f"unknown function {quote(name)}", f"Did you mean `{name.lower()}`?")
-        if name in ("tf", "zpk", "ss"):
-            remedy = "Write an expression in `s`, or `tf: {num: [...], den: [...]}`, or `{zeros, poles, gain}`."
-            raise error(place, f"`{name}(...)` is not part of a spec", remedy)
-        if self.scope.measured:
-            remedy = did_you_mean(name, MEASURES, f"The measures are {listing(MEASURES)}.")
-            raise error(place, f"unknown measure {quote(name)}", remedy)
-        if self.scope.blocks:
-            known = [*self.scope.blocks, *self.scope.parameters, *FUNCTION_NAMES, *NONLINEAR_FUNCTIONS]
-            remedy = did_you_mean(name, known, "To use a new block, define it under `blocks`.")
-            raise error(place, f"undefined block {quote(name)}", remedy)
-        if self._has_arguments() and not self.scope.signals:
-            known = [*USAGE, "conv", *OF_CONSTANTS]
-            remedy = "`conv` stands for a whole list, and `feedback`, `pade` and `pid` in a `tf`."
-            remedy = remedy if name in known else did_you_mean(name, known, f"These take several: {listing(known)}.")
-            raise error(place, f"`{name}` is no function of several arguments here", remedy)
-        is_word = len(name) > 2 and name.islower() and name not in (*NONLINEAR_FUNCTIONS, *USAGE, "conv")
-        if is_word and not (self.scope.symbols or self.scope.equation or self.next.gap):
-            remedy = f"The functions are {listing(FUNCTION_NAMES, 20)}. For a product, define it under `parameters`."
-            known = [*self.scope.parameters, *FUNCTION_NAMES]
-            raise error(place, f"{quote(name)} is no function and no parameter", did_you_mean(name, known, remedy))
-        if self.scope.symbols and self.peek(1).text in ("s", "z") and self.peek(2).kind == ")":
-            remedy = f"Write the function out, or {quote(f'{name}*{self.peek(1).text}')} for a product."
-            raise error(place, f"{quote(f'{name}({self.peek(1).text})')} is an undefined function", remedy)
