@@ -1,6 +1,7 @@
 """This module reads samples from a text table."""
 
 import io
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import chain
@@ -37,6 +38,9 @@ def read_csv(stream: BinaryIO, file: str, inputs: Sequence[str], options: ReadOp
         selection = select(layout.header, inputs, options.columns, note)
         increment, done = None if selection.is_time_chosen else layout.increment(selection.inputs), 0
         if increment and selection.time is None:
+            if math.isnan(increment):
+                cause = "the stated increment has a comma, which may be decimal or may mark thousands"
+                raise error(Place(file), cause, "Pass --decimal comma, or else --decimal point.")
             note(f"the rows are {increment:g} s apart, as the file states")
         numbers = NumberParser(options.decimal, layout.delimiter, layout.sample)
         clock = _Clock(layout.header, numbers, options, note)
@@ -55,7 +59,8 @@ def read_csv(stream: BinaryIO, file: str, inputs: Sequence[str], options: ReadOp
 
 def _compare(times: Times, increment: float, note: Note) -> None:
     """Say so if a column's times are not as far apart as the file's settings state."""
-    if len(times.elapsed) > 1 and not 0.5 < (step := float(np.median(np.diff(times.elapsed)))) / increment < 2:
+    step = float(np.median(np.diff(times.elapsed))) if len(times.elapsed) > 1 else increment
+    if step <= increment / 2 or step >= 2 * increment:
         note(
             f"the file states that its rows are {increment:g} s apart, but their times are read as {step:g} s apart; "
             "--time-unit gives the times another unit"

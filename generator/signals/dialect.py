@@ -85,7 +85,7 @@ def find_delimiter(file: str, text: str, inputs: Sequence[str], options: ReadOpt
     delimiter = max([";", *filter(common, _DELIMITERS)], key=values)
     if delimiter == " " and any(is_timestamp(line) or re.search(r"[;\t|]", line) for line in sample[-1:]):
         return max(";\t|", key=values)
-    if delimiter == ";" and _EMPTY_FIRST_COLUMN.search(text):
+    if delimiter in ";," and _EMPTY_FIRST_COLUMN.search(text):
         return "\t"
     if delimiter == "," and len(inputs) == 1 and _is_one_column(file, lines, inputs[0], options):
         return ";"

@@ -39,7 +39,7 @@ def find_layout(file: str, text: str, inputs: Sequence[str], options: ReadOption
     """Return the layout of a file that starts with `text`."""
     delimiter = find_delimiter(file, text, inputs, options)
     head = head_rows(file, text, delimiter)
-    rows, increments = without_time_base(head, _filled_columns(file, head)[0], options)
+    rows, increments = without_time_base(head, _filled_columns(file, head), options)
     filled = _filled_columns(file, rows)
     start = _data_start(rows, filled)
     heading = _find_heading(rows[:start], filled, [*inputs, *options.columns.values()])
@@ -63,7 +63,7 @@ def find_layout(file: str, text: str, inputs: Sequence[str], options: ReadOption
         filled=filled,
         timestamps=_timestamp_columns(rows[start], filled),
     )
-    if increments and len(filled) > len(inputs) and _numbers_the_rows(header, data):
+    if increments and not options.time_unit and len(filled) > len(inputs) and _numbers_the_rows(header, data):
         header = replace(header, filled=filled[1:])
     return Layout(
         delimiter,
@@ -124,7 +124,7 @@ def _find_heading(rows: Sequence[HeadRow], filled: Sequence[int], wanted: Sequen
     for row in rows:
         cells = [cell for cell in row.cells if cell]
         names = sum(bool(matching(name, cells)) for name in wanted if not name.isdecimal())
-        score = names + any(time_rank(cell) == 0 or is_x_axis(cell) for cell in cells)
+        score = names + (any(time_rank(cell) == 0 for cell in cells) or is_x_axis(row.cells[0]))
         values = [cell for cell in cells if is_value(cell)]
         after_numbers |= _is_malformed(row, filled)
         # Among numbers, text that names nothing is a bad cell.

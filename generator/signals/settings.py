@@ -6,48 +6,63 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from ..errors import error
 from .cells import is_value
 from .dialect import HeadRow
-from .headings import fold, seconds_per, split_unit
+from .headings import fold, is_unit, seconds_per, split_unit
 from .options import ReadOptions
 
-Increments = dict[int, float]  # in seconds, by the column in which the file states each
+Increments = dict[int, float]  # in seconds, by the column that has each; NaN where a comma has two readings
 
 _INCREMENTS = {
     *("increment", "xincrement", "xinc", "tinc", "deltax", "deltat", "dt"),
     *("sampleinterval", "samplinginterval", "sampleperiod"),
 }
 _STARTS = {"start", "x0", "xstart", "xorigin", "t0"}
-_SETTING = re.compile(r"([^,;:=]{1,40})[,;:=] *([-+.,0-9eE]{1,40}) ?([^\W\d]{0,12})")
+_SETTING = re.compile(r"([^,;:=\t]{1,40})[,;:=\t][,;\t ]*+([-+.,0-9eE]{0,40}[0-9.])[,;\t ]*+([^\W\d]{0,12})")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2},[0-9]{3}")
 
 
 def without_time_base(
-    rows: Sequence[HeadRow], first_column: int, options: ReadOptions
+    rows: Sequence[HeadRow], filled: Sequence[int], options: ReadOptions
 ) -> tuple[Sequence[HeadRow], Increments]:
-    """Take a start and an increment out of the rows of a table whose data begins in `first_column`."""
+    """Take a start and an increment out of the rows of a table that has its data in the columns `filled`."""
     for index, row in enumerate(rows):
         if found := _beside_headings(row, rows[index + 1 : index + 3], options):
             heading, increment = found
             left = (each for each in heading if any(each.cells))
             return [*rows[:index], *left, *rows[index + len(heading) :]], {0: increment}
-    settings = [(k, pair) for k, row in enumerate(rows) if _name((pair := _setting(row))[0]) in _INCREMENTS | _STARTS]
-    name, cells = next((pair for _, pair in settings if _name(pair[0]) in _INCREMENTS), ("", []))
+    if (last := _find_increment(rows, filled)) is None:
+        return rows, {}
+    name, cells = _setting(rows[last])
     increments = {k: step for k, cell in enumerate(cells, 1) if (step := _seconds(name, cell, options))}
     if not increments:
         return rows, {}
-    if first_column > 1:  # The settings stand to the left of the data, and share its rows.
+    if rows[last].comment or filled[0] > 1:  # Settings to the left of the data share its rows.
         return rows, {0: next(iter(increments.values()))}
     # The other settings have numbers too, and must not pass for data.
-    last = settings[-1][0]
-    while last + 1 < len(rows) and len(rows[last + 1].cells) == 1 and _is_setting(rows[last + 1]):
+    for row in rows[last + 1 :]:
+        if not (name := _setting(row)[0]) or (len(row.cells) > 1 and _name(name) not in _STARTS) or is_value(name):
+            break
         last += 1
     return [row for k, row in enumerate(rows) if k > last or not _is_setting(row)], increments
 
 
+def _find_increment(rows: Sequence[HeadRow], filled: Sequence[int]) -> int | None:
+    """Find the first row that states an increment. In the last run of full rows, such a word only labels data."""
+    end = len(rows)
+    while end and (rows[end - 1].comment or _numbers(rows[end - 1]) == list(filled)):
+        end -= 1
+    stated = (k for k, row in enumerate(rows) if (k < end or row.comment) and _name(_setting(row)[0]) in _INCREMENTS)
+    return next(stated, None)
+
+
+def _numbers(row: HeadRow) -> list[int]:
+    return [column for column, cell in enumerate(row.cells) if is_value(cell)]
+
+
 def _is_setting(row: HeadRow) -> bool:
-    return not is_value(row.cells[0]) and bool(_setting(row)[0] or any(map(is_value, row.cells)))
+    is_named = bool(row.cells[0]) and not is_value(row.cells[0])
+    return is_named and bool(_setting(row)[0] or _numbers(row))
 
 
 def _beside_headings(
@@ -62,7 +77,7 @@ def _beside_headings(
     if not (columns and columns[0]) or any(row.cells[columns[-1] + 1 :]) or (units and columns == [1]):
         return None
     # In a row of units the time base is all that is a number, and in the next row it is gone.
-    numbers = [[k for k, cell in enumerate(each.cells) if is_value(cell)] for each in below]
+    numbers = list(map(_numbers, below))
     if units and (numbers[0] != columns or columns in numbers[1:]):
         return None
     steps = [_seconds(name, cells[0], options) for name, cells in stated.values() if _name(name) in _INCREMENTS]
@@ -76,7 +91,8 @@ def _beside_headings(
 def _setting(row: HeadRow) -> tuple[str, Sequence[str]]:
     """Return a name and its values, from cells or from a line such as `Sample Interval: 2 ms`. Both may be empty."""
     if len(row.cells) > 1 and is_value(row.cells[1]):
-        return row.cells[0], row.cells[1:]
+        unit = f" [{row.cells[2]}]" if len(row.cells) > 2 and is_unit(row.cells[2]) else ""
+        return row.cells[0] + unit, row.cells[1:]
     match = _SETTING.fullmatch(" ".join(row.cells).strip())
     return (match[1] + (f" [{match[3]}]" if match[3] else ""), [match[2]]) if match else ("", [])
 
@@ -89,10 +105,9 @@ def _name(cell: str) -> str:
 
 def _seconds(name: str, cell: str, options: ReadOptions) -> float | None:
     if _GROUPED.fullmatch(cell) and not options.decimal:
-        remedy = "Pass --decimal comma if that is a decimal comma, or else --decimal point."
-        raise error(None, f"the setting {name[:40]!r} has two readings: {cell}", remedy)
+        return math.nan
     with suppress(ValueError):
         value = float(cell.replace(",", "" if options.decimal == "point" else "."))
-        scale = seconds_per(options.time_unit or split_unit(name)[1] or "s")
+        scale = seconds_per(split_unit(name)[1] or options.time_unit or "s")
         return value * scale if scale and 0 < value < math.inf else None
     return None

@@ -15,6 +15,7 @@ from ..spec.document.read_report import ReadReport
 from ..spec.expression.name_resolver import FUNCTION_NAMES, NameResolver
 from ..spec.expression.parser import parse
 from ..support.suggest import closest, quote
+from ..support.time_units import exact_seconds
 from .values import RandomValues, SweptValues, ValueGrid, ValueList
 
 FLAG = "--set"
@@ -96,6 +97,9 @@ class Notation:
             numbers.append(Fraction(int(exact.p), int(exact.q)))
             if numbers[-1] and not sys.float_info.min <= abs(numbers[-1]) <= sys.float_info.max:
                 raise error(part.place, "this value is out of the range of float64", "Check its exponent.")
+        if report.has_seconds and (exact_seconds(label := self.spec.parameters[name].unit) or 1) != 1:
+            cause = f"these values are converted to seconds, but the `unit` of `{name}` is {quote(label)}"
+            report.warn(parts[0].place, cause, "Give them without a unit, to keep that of the spec.")
         self.warnings.extend(report.warnings)
         return numbers
 

@@ -229,6 +229,12 @@ def test_duration(tmp_path: Path) -> None:
         "CH1(V),t0 = -0.006s, tInc = 0.002,\n0.0,,\n2.0,,\n6.0,,\n",
         "CH1,Start,Increment,\nVolt,-1e-3,2e-3,\n0.0,\n2.0,\n6.0,\n",
         "Start:,0\nPoints:,3\nXInc:,2.0E-03\nXOrg:,-6E-03\n0.0\n2.0\n6.0\n",
+        "Sample Interval;2;ms\nVoltage\n0\n2\n6\n",
+        "Sample Interval (ms);2,000\nTime (s);Voltage\n0,000;0,0\n0,002;2,0\n0,004;6,0\n",
+        "Axis,X\nSample time (ms),Accel\n0,0.0\n2,2.0\n4,6.0\n",
+        "Delta_X\t0,002\t\nX_Value\tCH1\tComment\n\t0,0\n\t2,0\n\t6,0\n",
+        "XInc:,2e-3\nVoltage\n0.0\n2.0\n6.0\n",
+        "Sample Interval\t2\tms\nVoltage\n0\n2\n6\n",
         "# dt = 2 msec\n0\n2\n6\n",
         "Record Length,3\nSample Interval,2e-3\nVoltage\n0\n2\n6\n",
     ],
@@ -267,6 +273,16 @@ def test_inputs_that_were_recorded_at_different_rates_are_refused(tmp_path):
         list(Recording(path, ["a", "b"], 1e-3).chunks())
 
 
+def test_a_time_unit_makes_a_column_that_counts_the_time(tmp_path):
+    assert read(tmp_path, "# dt = 0.001\n0,1.5\n1,2.5\n2,3.5\n", time_unit="ms")[0].tolist() == [1.5, 2.5, 3.5]
+
+
+def test_a_second_segment_is_refused_and_does_not_replace_the_first(tmp_path):
+    segment = "X_Dimension\tTime\nX0\t0\nDelta_X\t0.001\nX_Value\tVoltage\n\t1.5\n\t2.5\n\t3.5\n"
+    with pytest.raises(SpecError, match="row 8"):
+        read(tmp_path, 2 * segment)
+
+
 def test_a_log_of_changes_is_held(tmp_path):
     held, notes = read(tmp_path, timed(0, 0.0015, 0.006), interpolation="hold")
     assert held.tolist() == [1.5, 1.5, -2, -2, -2, -2, 3.25]
@@ -287,6 +303,10 @@ def test_two_rows_with_one_time_are_a_jump(tmp_path):
         "X,Y,voltage\n0.1,0,1\n0.3,0,2\n0.2,0,3\n",
         "Delta T: 5\nvoltage\n1\n2\n3\n",
         "a,b,voltage,start,increment\na,b,1,0,5\na,b,2,0,5\na,b,3,0,5\n",
+        "# dt=0.001\nevent,t,voltage\n,0,1\nstart,0.001,2\n,0.002,3\n",
+        "Sample Interval,0.001\nState,t,voltage\nIdle,0,1\nStart,0.001,2\nRun,0.002,3\n",
+        "event,t,voltage\nidle,0,1\nincrement,0.001,2\n,0.002,3\n",
+        "ch,t,voltage\nA,0,1\nA,0.001,2\nA,0.002,3\n# dt = 0.001\n",
         "X [mm],voltage\n0.1,1\n0.3,2\n0.2,3\n",
     ],
 )

@@ -54,6 +54,11 @@ def held(num, den, u=U):
         ("tf:\n  poles: |\n    - 1.\n    - 2.\n", [1], [1, 3, 2]),
         ("tf: {num: [np.float64(2.0)], den: [np.int64(1), np.float64(3.0)]}", [2], [1, 3]),
         ("ss:\n  A: |\n    [[ 0.  1.]\n     [-6. -5.]]\n  B: [0, 1]\n  C: [3, 2]", [2, 3], [1, 5, 6]),
+        ("parameters: {a: 2, b: 3}\ntf:\n  poles: |\n    -a +b*j\n    -a -b*j\n", [1], [1, 4, 13]),
+        ("tf:\n  poles: |\n    1.0e+03 *\n\n    -0.0010 + 0.0020i\n    -0.0010 - 0.0020i\n", [1], [1, 2, 5]),
+        ("tf:\n  num: 1\n  den: |\n    1.0e+03 *\n    0.0010\n    -0.0002\n", [1], [1, -0.2]),
+        ("parameters: {w: 2, q: 0.5 w², p: 4 π²}\ntf: q/(s + p)", [2], [1, 4 * np.pi**2]),
+        ("parameters: {T: {value: 5, unit: d}}\ntf: 1/(T*s + 1)\ndt: {value: 0.1, unit: day}", [1], [5, 1]),
         ("tf: feedback(2/s, 3)", [2], [1, 6]),
         ("tf: feedback(1/(s + 3), 1, +1)", [1], [1, 2]),
         ("tf: pid(1,2,3,4)", [7, 9, 2], [4, 1, 0]),
@@ -141,6 +146,11 @@ def test_a_model_file_that_is_not_read(designed, tmp_path, name, save, words):
         ("tf: {poles: [-1. +0.j -0.5+0.75j -0.5-0.75j -10]}", "`+0.j` is read as a root", (" +0.j", "+0.j")),
         ("parameters: {a: 2}\ntf:\n  num: 1\n  den: |\n    1\n    -a", "one value", ("|\n    1\n    -a", "[1, -a]")),
         ("parameters: {a: 2, b: 3}\ntf: 1/(a + b*z-1)", "z^-1", ("z-1", "z^-1")),
+        (
+            "parameters: {a: 2}\ntf:\n  poles: |\n    - a\n    - 2*a",
+            "one value",
+            ("|\n    - a\n    - 2*a", "[-a, -2*a]"),
+        ),
         ("tf: w/(s + w)\nparameters: {w: {value: 2 Hz, unit: rad/s}}", "2*pi*f", ("2 Hz", "2*pi*2")),
         ("ode: y(t) = u(t - 1)", "u[k-1]", ("y(t) = u(t - 1)", "y[k] = u[k-1]")),
         ("tf: {b: [1], a: [1, 0.5]}", "z^-1", ("]}", "], variable: z^-1}")),
@@ -194,7 +204,7 @@ def test_a_discrete_model_at_another_sample_time_than_its_file_has(designed, tmp
     assert not designed(text.replace(*plain))[1]
 
 
-@pytest.mark.parametrize("dt", [None, 0, 1j])
+@pytest.mark.parametrize("dt", [None, True, 0, 1j])
 def test_a_file_whose_dt_is_no_sample_time(designed, tmp_path, dt):
     np.savez(tmp_path / "p.npz", **PLANT, dt=dt)
     system, said = designed("ss: {file: p.npz}")
@@ -215,6 +225,13 @@ def test_a_used_controller_that_loses_its_method_is_pointed_out(designed, tmp_pa
     assert any("`method: tustin` beside `use`" in warning for warning in designed(text)[1])
     assert not designed(text.replace("yaml", "yaml, method: tustin"))[1]
     assert not designed(text + "\nmethod: tustin")[1]
+    assert any("by zoh" in warning for warning in designed(text.replace("yaml", "yaml, dt: 0.1"))[1])
+    (tmp_path / "law.yaml").write_text("blocks: {K: {tf: 1/s, method: tustin}}\nsignals: {y: K(u)}\nmethod: tustin")
+    assert not designed(text)[1]
+
+
+def test_a_difference_in_brackets_has_lost_no_superscript(designed):
+    assert not designed("parameters: {kp: 2}\ntf: kp + 0.5*z/(z-1) + 1")[1]
 
 
 def test_a_converted_value_is_labelled_in_si(tmp_path):
@@ -230,6 +247,8 @@ def test_values_on_the_command_line_are_read_as_in_a_spec(project, command):
     assert [line.split(",")[0] for line in lines] == ["t", "0", "0.25", "0.5"]
     plan = read_plan(read_spec(Path("specs/lag.yaml")), {"R": "1k,3"}, None, None)
     assert ["1*k" in warning.remedy for warning in plan.warnings] == [True]
+    spec = read_spec(Path("specs/lag.yaml"), {"parameters": {"R": {"unit": "min"}}})
+    assert ["to seconds" in warning.cause for warning in read_plan(spec, {"R": "3 min"}, None, None).warnings] == [True]
 
 
 def test_a_parameter_goes_before_a_prefix(designed):
@@ -274,6 +293,7 @@ def test_the_examples_are_read_without_a_warning(path):
         ("tf: K/s\nparameters: {K: 60 K}", "{value: 60, unit: K}"),
         ("tf: w/s\nparameters: {w: 10 rad/s}", "{value: 10, unit: rad/s}"),
         ("tf: R/s\nparameters: {R: 10 KΩ}", "kΩ"),
+        ("tf: R/s\nparameters: {R: 5 %}", '{value: 5, unit: "%"}'),
         ("tf: R/s\nparameters: {R: 4k7}", "4700"),
         ("tf: 0.2z-1 + 0.3z-2", "z^-1"),
         ("blocks: {F: 2*G, G: F/s}\ntf: F", "F -> G -> F"),

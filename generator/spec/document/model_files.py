@@ -1,6 +1,7 @@
 """The matrices of a state space can be read from one .mat or .npz file. Nothing is unpickled."""
 
 import io
+import re
 import zipfile
 import zlib
 from collections.abc import Collection
@@ -61,7 +62,7 @@ def _from_npz(data: bytes, path: Path, place: Place) -> dict[str, list[list[str]
     except (KeyError, zipfile.BadZipFile, zlib.error, NotImplementedError, RuntimeError, EOFError) as caught:
         remedy = "Save it with numpy.savez(FILE, A=A, B=B, C=C)."
         raise error(place, f"cannot read {path}: {quote(str(caught))}", remedy) from None
-    if b"'|O'" in members.get(_PERIOD, b"")[:100]:  # scipy marks a continuous system with a dt of None.
+    if re.search(rb"'\|(O|b1)'", members.get(_PERIOD, b"")[:100]):  # A dt of None or True is no time.
         del members[_PERIOD]
     return {key: from_npy(member, path, place) for key, member in members.items()}
 

@@ -62,18 +62,20 @@ def read_vector(node: DocNode, scope: NameResolver, most: int = limits.ORDER) ->
 
 def _as_pasted(node: DocNode, scope: NameResolver) -> list[list[Cell]] | None:
     """Split roots that were pasted from a printout. Warn where a list looks pasted, but is read as it is written."""
-    column = pasted_rows(node, formulas=True) if isinstance(node, TextNode) and node.style == "|" else None
-    if not scope.imaginary:
-        if column and not pasted_rows(node):
-            remedy = "Write `[a, b]` for a list, or put one value on one line."
-            scope.report.warn(node.place, "these lines are read as one value", remedy)
-        return None
-    if roots := numpy_roots(node):
-        return [list(map(Cell, roots))]
-    if part := lone_imaginary(node):
-        remedy = f"Remove the space before {quote(part)} for a complex root, or put commas between the roots."
-        scope.report.warn(node.place, f"{quote(part)} is read as a root of its own", remedy)
-    return [[Cell(node, tokens) for row in column for tokens in row]] if column else None
+    lines = node.text.strip().count("\n") if isinstance(node, TextNode) and node.style == "|" else 0
+    column = pasted_rows(node, formulas=True) if lines else None
+    if scope.imaginary:
+        if roots := numpy_roots(node):
+            return [list(map(Cell, roots))]
+        if part := lone_imaginary(node):
+            remedy = f"Remove the space before {quote(part)} for a complex root, or put commas between the roots."
+            scope.report.warn(node.place, f"{quote(part)} is read as a root of its own", remedy)
+        if column:
+            return [[Cell(node, tokens) for row in column for tokens in row]]
+    if (column and not pasted_rows(node)) or (lines and scope.imaginary and "[" not in render(node)):
+        remedy = "Write `[a, b]` for a list, or put one value on one line."
+        scope.report.warn(node.place, "these lines are read as one value", remedy)
+    return None
 
 
 def _kept_whole(item: DocNode, scope: NameResolver) -> DocNode:

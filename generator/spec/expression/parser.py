@@ -142,8 +142,10 @@ class _Parser(Cursor):
         """Warn of `1 + 0.6z-1`, which has more constant terms than anyone would write."""
         numbers = sum(isinstance(term.operand if isinstance(term, Negation) else term, Number) for term in terms)
         tokens = self.tokens[first : self.index] if numbers + isinstance(terms[0], Name) > 1 else []
+        depth = 0
         for z, sign, power in zip(tokens, tokens[1:], tokens[2:], strict=False):
-            if (z.text, sign.kind) == ("z", "-") and power.text.isdecimal() and not (sign.gap or power.gap):
+            depth += (z.kind in CLOSING) - (z.kind in CLOSING.values())
+            if (z.text, sign.kind, depth) == ("z", "-", 0) and power.text.isdecimal() and not (sign.gap or power.gap):
                 cause = f"`z-{power.text}` is read as z minus {power.text}"
                 remedy = f"Write `z^-{power.text}` for a delay, or `z - {power.text}` for the difference."
                 self.scope.report.warn(self.place(z), cause, remedy)

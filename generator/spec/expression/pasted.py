@@ -11,6 +11,7 @@ from .tokens import Token, element_starts, tokenize
 
 _ARRAY = re.compile(r"\s*(?:np\.|numpy\.)?array\(\s*(\[.*\])\s*(?:,\s*dtype=[\w.]+\s*)?\)\s*", re.DOTALL)
 _PRINTED = re.compile(r"\s*+\[(?:\s*+\[[-+0-9.e\s]++\])++\]\s*")
+_COMMON_FACTOR = re.compile(r"\s*1\.0e[-+][0-9]+ \* *\n")  # that MATLAB prints above a matrix
 _DECIMAL = r"[0-9]+\.[0-9]*(?:e[-+][0-9]+)?"
 _COMPLEX = re.compile(rf"-?{_DECIMAL} *[-+]{_DECIMAL}j")
 _OPERATORS = ("+", "-", "*", "/", "^", "±")
@@ -63,15 +64,26 @@ def pasted_rows(node: DocNode, *, formulas: bool = False) -> list[list[list[Toke
     tokens = tokenize(node)
     breaks = [index for index, token in enumerate(tokens) if index and token.gap == "\n"]
     lines = [tokens[start:end] for start, end in pairwise([0, *breaks, len(tokens)])]
-
-    def is_whole(line: list[Token]) -> bool:
-        kinds = [token.kind for token in line]
-        is_plain = not any(token.kind == "name" and token.text not in ("i", "j") for token in line)
-        is_signed = kinds[0] in ("+", "-") and len(line) > 1 and (not line[1].gap or (formulas and is_plain))
-        has_ends = (is_signed or kinds[0] not in _OPERATORS) and kinds[-1] not in _OPERATORS
-        is_closed = kinds.count("(") == kinds.count(")") if formulas else is_plain and not {"(", ")"} & {*kinds}
-        return has_ends and is_closed and not {"[", "]", ",", ";"} & {*kinds}
-
-    if not (breaks and all(map(is_whole, lines))):
+    factor = lines.pop(0) if len(lines) > 2 and _COMMON_FACTOR.match(node.text) else []
+    if len(lines) < 2 or not all(_is_whole(line, formulas=formulas) for line in lines):
         return None
-    return [[line[a:b] for a, b in pairwise([0, *element_starts(line), len(line)])] for line in lines]
+    # In a formula, a space stands for a product or beside a sign, and starts no element.
+    cuts = ([0, *(element_starts(line) if _is_plain(line) else []), len(line)] for line in lines)
+    return [[_times(factor, line[a:b]) for a, b in pairwise(at)] for line, at in zip(lines, cuts, strict=True)]
+
+
+def _is_plain(line: list[Token]) -> bool:
+    return not any(token.kind == "name" and token.text not in ("i", "j") for token in line)
+
+
+def _is_whole(line: list[Token], *, formulas: bool) -> bool:
+    kinds, is_plain = [token.kind for token in line], _is_plain(line)
+    is_signed = kinds[0] in ("+", "-") and len(line) > 1 and (not line[1].gap or (formulas and is_plain))
+    has_ends = (is_signed or kinds[0] not in _OPERATORS) and kinds[-1] not in _OPERATORS
+    is_closed = kinds.count("(") == kinds.count(")") if formulas else is_plain and not {"(", ")"} & {*kinds}
+    return has_ends and is_closed and not {"[", "]", ",", ";"} & {*kinds}
+
+
+def _times(factor: list[Token], element: list[Token]) -> list[Token]:
+    opening, closing = element[0]._replace(kind="(", text="("), element[-1]._replace(kind=")", text=")")
+    return [*factor, opening, *element, closing] if factor else element

@@ -7,10 +7,10 @@ from ...support.suggest import did_you_mean, quote
 from ..document.nodes import TextNode
 from ..syntax import Expression, Negation, Number
 from .name_resolver import RESERVED, NameResolver
-from .tokens import NUMBER, read_number
+from .tokens import NAME, NUMBER, read_number
 from .units import PREFIXES, is_hertz, seconds_of, size_of, split_quantity
 
-_LABELLED = re.compile(rf"\s*(-?{NUMBER}) +((°?[^\W\d]+|%|°)(?:[ */·^][\w²³]+|[²³])*)\s*")
+_LABELLED = re.compile(rf"\s*(-?{NUMBER}) +((°?{NAME}|%|°)(?:[ */·^][\w²³]+|[²³])*)\s*")
 _INFIXED = re.compile(rf"\s*([0-9]+)([{''.join(PREFIXES)}µK])([0-9]+)\s*")  # as on a schematic
 
 
@@ -28,12 +28,14 @@ def reject_other_unit(node: TextNode, name: str, scope: NameResolver) -> None:
     ):
         return
     number, unit, first = match.groups()
+    label = f'"{unit}"' if first == "%" else unit
     if first == name or not (scope.defines(first := scope.spelling(first)) or first in (*RESERVED, "e")):
         cause = f"{quote(unit)} is no unit that is converted, and {quote(first)} is no other parameter"
         remedy = (
-            f"Give the number in SI, or write {quote(f'{{value: {number}, unit: {unit}}}')}, which is only a label."
+            f"Give the number in SI, or write {quote(f'{{value: {number}, unit: {label}}}')}, which is only a label."
         )
-        known = [*(other for other in scope.parameters if other != name), "kΩ", "kohm", "kHz"]
+        # Among short words, any is near to any other.
+        known = [*(other for other in scope.parameters if other != name and len(other) > 2), "kΩ", "kohm", "kHz"]
         raise error(node.place, cause, did_you_mean(first, known, remedy))
 
 

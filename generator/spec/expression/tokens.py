@@ -32,18 +32,18 @@ _SIGNS = {sign: plain for plain, signs in _SPELLINGS.items() for sign in signs} 
 _DIGITS = r"[0-9]++(?:_[0-9]++)*+"
 NUMBER = rf"(?:{_DIGITS}(?:\.(?:{_DIGITS})?+)?|\.{_DIGITS})(?:[eE][-+−–]?[0-9]++)?"
 EULER = "np.e"  # No parameter can have this name, as one can `e`.
-_NAME = rf"[^\W\d{_RAISED}ʹʼˆ](?:[^\W{_RAISED}ʹʼˆ]++|[\u0300-\u036f])*+"
+NAME = rf"[^\W\d{_RAISED}ʹʼˆ](?:[^\W{_RAISED}ʹʼˆ]++|[\u0300-\u036f])*+"
 _TOKEN = rf"""
-    (?P<blank>\s+|\#.*|\.\.\.[ ]*\n) | (?P<number>{NUMBER}) | (?P<name>{_NAME}) | (?P<raised>[{_RAISED}]{{1,20}})
+    (?P<blank>\s+|\#.*|\.\.\.[ ]*\n) | (?P<number>{NUMBER}) | (?P<name>{NAME}) | (?P<raised>[{_RAISED}]{{1,20}})
     | (?P<primes>[{"".join(_PRIMES)}]+) | (?P<bar>[-−–—─_]{{3,}}|(?<=\s)--(?=[ ]*\n))
     | \.?(?P<sign>\*\*|[*/^]) | (?P<other>.)
 """
 _ORDER = r"(?:(?:\^|\*\*)?[0-9]{1,3}|[⁰¹²³⁴-⁹]{1,3})"
-_LEIBNIZ = re.compile(rf"d({_ORDER})? ?({_NAME})(?:\(t\))? ?/ ?dt({_ORDER})?(?!\w)")
+_LEIBNIZ = re.compile(rf"d({_ORDER})? ?({NAME})(?:\(t\))? ?/ ?dt({_ORDER})?(?!\w)")
 _TOKENS = re.compile(_TOKEN, re.VERBOSE)
 _MODULES = ("np", "numpy", "math")
 _ATTRIBUTE = re.compile(r"\.(?:(?:float|complex|int)[0-9]+(?=\()|(?=[a-z]))")  # dropped from np.pi and np.float64(1)
-_IS_NAME = re.compile(_NAME)
+_IS_NAME = re.compile(NAME)
 
 
 def is_name(text: str) -> bool:

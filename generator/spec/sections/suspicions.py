@@ -5,10 +5,11 @@ from collections.abc import Mapping
 
 from ...choices import MethodName
 from ...support.suggest import quote
+from ...support.time_units import exact_seconds
 from ..document.nodes import TextNode
 from ..document.read_report import ReadReport
 from ..expression.parser import is_number
-from ..expression.units import is_hertz, seconds_of, split_quantity
+from ..expression.units import is_hertz, size_of, split_quantity
 from ..expression.walk import walk
 from ..syntax import Negation, Number, Signal, Variable
 from ..types import Diagram, Equations, System, TransferEntries
@@ -28,19 +29,17 @@ def warn_of_time_labels(declarations: Mapping[str, Declaration], report: ReadRep
         value, unit = (declaration.fields.get(key, (None,))[0] for key in ("value", "unit"))
         if not (isinstance(value, TextNode) and isinstance(unit, TextNode)):
             continue
-        if not re.search(_WORD, value.text) and (seconds := seconds_of(label := unit.value.strip())):
+        if (seconds := exact_seconds(label := unit.value.strip())) and not size_of(split_quantity(value.text)[1]):
             times[name] = value, label, seconds
         if is_hertz(split_quantity(value.text)[1]) and "rad" in unit.value:
             cause = f"{quote(value.text)} stays in Hz, though its `unit` is {quote(unit.value)}"
             report.warn(value.place, cause, "Write a frequency f in Hz as `2*pi*f`.")
     is_mixed = report.has_seconds or len({seconds for _, _, seconds in times.values()}) > 1
     for name, (value, label, seconds) in times.items():
-        if seconds != 1 and (is_mixed or list(times) == ["dt"]):
+        if seconds != 1 and not re.search(_WORD, value.text) and (is_mixed or list(times) == ["dt"]):
             cause = f"`unit` converts nothing, so `{name}` is {value.text} s, and not {value.text} {label}"
-            converted = f"{value.text} {label}" if is_number(value) else f"({value.text})*{seconds}"
-            remedy = (
-                f"Write the value as {quote(converted)} to convert it. If the spec does so itself, leave `unit` out."
-            )
+            converted = f"{value.text} {label}" if is_number(value) and size_of(label) else f"({value.text})*{seconds}"
+            remedy = f"Leave `unit` out, and write the value as {quote(converted)} unless the spec converts it itself."
             report.warn(value.place, cause, remedy)
 
 
@@ -76,9 +75,17 @@ def warn_of_dropped_methods(outline: Outline, system: System, report: ReadReport
             continue
         method = inner.fields.get("method")
         own = METHOD.spellings.get(fold(method.value)) if isinstance(method, TextNode) else None
-        kept = (None, MethodName.ZOH, MethodName.FOH, system.method and system.method.name)
-        if inner.beside and block.method is None and own not in kept:
-            cause = f"the used spec's `method: {own}` is dropped, so `{name}` is continuous here"
-            remedy = f"Write `method: {own}` beside `use` for a digital block, or use a spec without a method."
+        is_sampled = block.method is not None  # by a `dt` beside `use`, and then under zoh
+        kept = (None, MethodName.ZOH, *(() if is_sampled else (MethodName.FOH, system.method and system.method.name)))
+        if inner.beside and "method" not in inner.beside and own not in kept and _has_continuous_part(block):
+            effect = "is discretized by zoh" if is_sampled else "is continuous"
+            cause = f"the used spec's `method: {own}` is dropped, so `{name}` {effect} here"
+            remedy = f"Write `method: {own}` beside `use` to keep it, or use a spec without a method."
             report.warn(inner.beside["use"].place, cause, remedy)
         warn_of_dropped_methods(inner, block, report)
+
+
+def _has_continuous_part(system: System) -> bool:
+    if isinstance(system.body, Diagram):
+        return any(block.method is None and _has_continuous_part(block) for block in system.body.blocks.values())
+    return system.domain == "s"
