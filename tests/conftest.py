@@ -17,7 +17,9 @@ settings.load_profile("seeded")
 @pytest.fixture(autouse=True, scope="session")
 def own_environment(tmp_path_factory):
     """The tests leave the user's cache alone, and print no annotations when they run on GitHub."""
-    os.environ["LTIGEN_CACHE"] = str(tmp_path_factory.mktemp("cache"))
+    folder = tmp_path_factory.getbasetemp()
+    # The workers of one run share a cache, so that each model is compiled once.
+    os.environ["LTIGEN_CACHE"] = str((folder.parent if "PYTEST_XDIST_WORKER" in os.environ else folder) / "cache")
     os.environ.pop("GITHUB_ACTIONS", None)
 
 

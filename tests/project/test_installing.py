@@ -44,7 +44,7 @@ def clone(tmp_path):
 
 
 @pytest.mark.parametrize("kind", ["wheel", "git"])
-def test_an_installed_copy_runs_the_tutorial(kind, clone, tmp_path):
+def test_an_installed_copy_does_its_job(kind, clone, tmp_path):
     # The environment borrows this one's dependencies, but not its editable ltigen.
     home = tmp_path / "environment"
     venv.create(home, symlinks=True)
@@ -68,7 +68,13 @@ def test_an_installed_copy_runs_the_tutorial(kind, clone, tmp_path):
     work.mkdir()
     where = run(home / "bin" / "python", "-c", "import ltigen; print(ltigen.__file__)", cwd=work)
     assert where.startswith(str(packages))
-    follow_tutorial(work, home / "bin")
+    # Both kinds have the same files, so one of them is enough for the long way.
+    if kind == "wheel":
+        follow_tutorial(work, home / "bin")
+    else:
+        for name in ("init", "generate"):
+            run(home / "bin" / "ltigen", name, cwd=work)
+        assert "1 verified" in run(home / "bin" / "ltigen", "verify", cwd=work)
 
 
 def test_pre_commit_hooks(clone, tmp_path):
