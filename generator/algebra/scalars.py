@@ -149,6 +149,11 @@ def as_rational(value: object) -> fmpq:
     return value
 
 
+def from_float(value: float) -> fmpq:
+    """Convert a float without rounding."""
+    return fmpq(*float(value).as_integer_ratio())
+
+
 def is_zero(value: object) -> bool:
     """Tell whether a value is known to be exactly zero."""
     return bool(value == 0)

@@ -4,11 +4,11 @@ import functools
 import math
 from dataclasses import dataclass, replace
 
-from flint import ctx, fmpq
+from flint import ctx
 
 from ..algebra import matrices as mx
 from ..algebra.polynomials import VARIABLE, Polynomial, split
-from ..algebra.scalars import BITS, ONE, as_rational, atom
+from ..algebra.scalars import BITS, ONE, as_rational, atom, from_float
 from ..discrete.recurrence import Recurrence
 from ..model.transfer_functions import Transfer, TransferMatrix
 from ..reference.feedback import expand
@@ -55,7 +55,7 @@ def recurrence_transfer(recurrence: Recurrence) -> TransferMatrix | None:
     if recurrence.states + sum(line.length for line in recurrence.lines) > MOST_ORDER:
         return None
     z = atom(VARIABLE)
-    update = mx.mapped(lambda value: fmpq(*float(value).as_integer_ratio()), recurrence.nominal.update)
+    update = mx.mapped(from_float, recurrence.nominal.update)
     equations = linear_equations(recurrence, update, z - 1, [1 / z ** int(lag) for lag in recurrence.nominal.lags])
     M, B, C, D = (mx.mapped(lambda value: ONE * value, matrix) for matrix in equations)
     return tuple(tuple(Transfer.rational(*split(value)) for value in row) for row in mx.multiply(C, mx.solve(M, B)) + D)

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Sequence
 
-from flint import acb, acb_poly, arb, ctx, fmpq
+from flint import acb, acb_poly, arb, ctx
 
 from ..algebra.polynomials import Polynomial
 from ..algebra.roots import Root, Values, nominal_roots
-from ..algebra.scalars import nearest_float
+from ..algebra.scalars import from_float, nearest_float
 
 _RUN = 1000  # samples, or time constants of the slowest mode, over which a mode that never decays is followed
 
@@ -29,7 +29,7 @@ def rounding_error(num: Polynomial, den: Polynomial, values: Values, *, discrete
     counts = [pole.multiplicity * (2 if pole.y else 1) for pole in poles if pole.x or pole.y]
     with ctx.workprec(256 + 32 * sum(counts)):
         exact = [acb_poly(row) for row in rationals]
-        rounded = [acb_poly([fmpq(*value.as_integer_ratio()) for value in row]) for row in floats]
+        rounded = [acb_poly([from_float(value) for value in row]) for row in floats]
         changes, gains, shifts = [], [], []
         for point in _contour(poles, order, discrete=discrete):
             above, below, new_above, new_below = (polynomial(point).mid() for polynomial in (*exact, *rounded))

@@ -250,7 +250,12 @@ def _single(value: float) -> float:
 
 def response(recurrence: Recurrence, u: Floats) -> Floats:
     """Return the response to a signal, as (samples, outputs), from the initial condition and at the spec's values."""
-    model = Interpreter(program := lower(replace(recurrence, tuning=None)))
+    return run_from_start(lower(replace(recurrence, tuning=None)), u)
+
+
+def run_from_start(program: ir.Program, u: Floats) -> Floats:
+    """Return a program's response to a signal, as (samples, outputs), from its initial condition."""
+    model = Interpreter(program)
     model.run(program.start, u[0].tolist())
     return np.array([model.step(sample) for sample in u.tolist()])
 

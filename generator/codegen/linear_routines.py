@@ -147,8 +147,9 @@ def _with_named_coefficients(statements: Sequence[Statement], loaded: set[int]) 
 
 
 def _name(atom: Atom) -> Atom:
-    is_coefficient = isinstance(atom, Element) and atom.array is Array.COEFFICIENTS
-    return Variable(Role.COEFFICIENT, atom.index) if isinstance(atom, Element) and is_coefficient else atom
+    if isinstance(atom, Element) and atom.array is Array.COEFFICIENTS:
+        return Variable(Role.COEFFICIENT, atom.index)
+    return atom
 
 
 def advanced(index: int, increment: WeightedSum, diagonal: float) -> list[Statement]:

@@ -14,6 +14,7 @@ import numpy as np
 from flint import arb_mat, ctx, fmpq, fmpq_mat
 
 from ..algebra.polynomials import Polynomial
+from ..algebra.scalars import from_float
 from ..discrete.recurrence import Recurrence
 from ..reference.residues import roots
 from ..support.arrays import Flags, Floats
@@ -85,7 +86,7 @@ def coupled_groups(pattern: Flags) -> list[tuple[int, ...]]:
 
 def shifted_poles(increment: Floats) -> list[complex]:
     """Find p - 1 for each pole p, in software arithmetic, so that every machine agrees."""
-    exact = fmpq_mat([[fmpq(*value.as_integer_ratio()) for value in row] for row in increment.tolist()])
+    exact = fmpq_mat([[from_float(value) for value in row] for row in increment.tolist()])
     with ctx.workprec(64):
         return [complex(root) for root, _ in roots(Polynomial(exact.charpoly().coeffs()))]
 

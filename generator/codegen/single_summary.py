@@ -17,7 +17,7 @@ from ..realize.forms.conditioning import FormContext
 from ..support.suggest import count
 from . import ir
 from .discrete_model import SinglePrecision
-from .interpreter import Interpreter, operations
+from .interpreter import operations, run_from_start
 from .lowering import lower
 from .single_error import build_up
 from .single_precision import slow_states, state_scales, with_remainders
@@ -73,11 +73,7 @@ def _deviation(model: Model, realization: Realization, fixed: Recurrence, progra
     length = max(min(4 * samples, _OPERATIONS // operations(program.step)), 16)
     u = (first_size(model) if fixed.closure else 1.0) * steps(length, program.inputs)
     u = u.astype(np.float32).astype(np.float64)
-    runs = []
-    for each in (program, lower(fixed)):
-        interpreter = Interpreter(each)
-        interpreter.run(each.start, u[0].tolist())
-        runs.append(np.array([interpreter.step(sample) for sample in u.tolist()]))
+    runs = [run_from_start(each, u) for each in (program, lower(fixed))]
     with np.errstate(all="ignore"):
         known = np.logical_and.accumulate((np.abs(runs[1]) < 1e30).all(axis=1))
         peaks = np.abs(runs[1][known]).max(axis=0, initial=0)

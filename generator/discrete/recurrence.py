@@ -88,12 +88,10 @@ class Recurrence:
     taps: tuple[int, ...]  # the line of each
     nominal: NominalCoefficients
     tuning: Tuning | None
-    owners: tuple[
-        int | str, ...
-    ] = ()  # the subsystem that each state belongs to, or for a term's own state, its meaning
-    closure: Closure | None = (
-        None  # of a model that is not linear and time-invariant, whose inputs and outputs are fewer
-    )
+    # The subsystem that each state belongs to, or for a term's own state, its meaning.
+    owners: tuple[int | str, ...] = ()
+    # A model that is not linear and time-invariant has a closure, and fewer inputs and outputs of its own.
+    closure: Closure | None = None
 
     @property
     def output_rows(self) -> slice:
@@ -110,6 +108,18 @@ class Recurrence:
         """Mark the entries of `update` that are not zero, for some values of the tunable parameters."""
         update = (self.tuning.coefficients if self.tuning else self.nominal).update
         return np.asarray(update != 0, dtype=bool)
+
+    @property
+    def moving_states(self) -> list[int]:
+        """List the states that can come to rest, which are all but those that count samples."""
+        counters = self.closure.counters.values() if self.closure else ()
+        return [state for state in range(self.states) if state not in counters]
+
+    @property
+    def line_samples(self) -> int:
+        """Count the steps that a sample would take through all the delay lines in series."""
+        periods = self.closure.line_periods if self.closure else [1] * len(self.lines)
+        return sum(line.length * period for line, period in zip(self.lines, periods, strict=True))
 
     @property
     def direct(self) -> Flags:

@@ -13,7 +13,7 @@ from flint import arb, arb_mat, fmpq
 
 from ..algebra import matrices as mx
 from ..algebra.matrices import Matrix
-from ..algebra.scalars import nearest_float
+from ..algebra.scalars import from_float, nearest_float
 from ..support.arrays import Floats
 from ..support.graphs import transitive_closure
 from .arithmetic import balls
@@ -38,7 +38,7 @@ def rounded(exact: TracedCoefficients, arithmetic: Arithmetic, *, for_single: bo
         result = mx.mapped(nearest, values).astype(np.float64)
         for at in map(tuple, np.argwhere(result.view(np.int64) & _LOW_BITS == _HALFWAY)) if for_single else ():
             # Halfway between two float32s, the second rounding needs to know on which side the exact value lies.
-            rest = values[at] - fmpq(*result[at].as_integer_ratio())
+            rest = values[at] - from_float(result[at])
             result[at] = np.nextafter(result[at], np.inf if rest > 0 else -np.inf if rest < 0 else result[at])
         if not np.isfinite(result).all():
             raise OverflowError

@@ -11,7 +11,7 @@ from itertools import pairwise
 
 from flint import acb, acb_poly, arb, ctx, fmpq, fmpq_poly
 
-from ..algebra.scalars import ONE, ZERO
+from ..algebra.scalars import ONE, ZERO, from_float
 from ..reference.residues import in_balls
 
 Band = tuple[float, float]
@@ -21,11 +21,6 @@ _LESSER = fmpq(1, 10**4)  # the weight of a term that vanishes at infinity, besi
 
 class TooHard(Exception):
     """A measure cannot be found to its accuracy within the limits on work, for the reason given."""
-
-
-def exact(value: float) -> fmpq:
-    """Convert a float without rounding."""
-    return fmpq(*value.as_integer_ratio())
 
 
 class AxisFunction:
@@ -133,9 +128,9 @@ def _in_square(even: fmpq_poly) -> fmpq_poly:
     return _mirrored(fmpq_poly(even.coeffs()[::2]))
 
 
-def complex_roots(polynomial: fmpq_poly) -> list[acb]:
+def complex_roots(polynomial: fmpq_poly, bits: int = 56) -> list[acb]:
     """Enclose all roots, each as often as its multiplicity."""
-    with ctx.workprec(56):
+    with ctx.workprec(bits):
         found: list[tuple[acb, int]] = polynomial.complex_roots()  # type: ignore[assignment]  # a faulty stub
     return [root for root, power in found for _ in range(power)]
 
@@ -149,7 +144,7 @@ def positive_roots(even: fmpq_poly) -> list[float]:
 def positive_bands(even: fmpq_poly) -> list[Band]:
     """Find the bands of Ω in which an even polynomial is not negative. One may be narrower than a float can show."""
     in_square, roots = _in_square(even), positive_roots(even)
-    bands = (band for band in pairwise([0.0, *roots, math.inf]) if in_square(exact(inside(*band)) ** 2) >= 0)
+    bands = (band for band in pairwise([0.0, *roots, math.inf]) if in_square(from_float(inside(*band)) ** 2) >= 0)
     return joined([*bands, *((root, root) for root in roots)])
 
 

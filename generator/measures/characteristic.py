@@ -12,7 +12,7 @@ import numpy as np
 from flint import fmpq, fmpq_mat, fmpq_poly
 
 from ..algebra import matrices as mx
-from ..algebra.scalars import ONE, ZERO, as_rational
+from ..algebra.scalars import ONE, ZERO, as_rational, from_float
 from ..analysis.lifting import Rates
 from ..discrete.discretize import discretize
 from ..model.model import Model
@@ -20,7 +20,7 @@ from ..model.network import Network
 from ..model.state_space import StateSpace
 from ..model.transfer_functions import Transfer
 from ..realize.assembly import exactly_joined, realize
-from .axis import AxisFunction, TooHard, exact
+from .axis import AxisFunction, TooHard
 from .ratio import Ratio
 
 _MOST_STATES, _MOST_LINES, _MOST_DELAYS = 200, 8, 64
@@ -60,7 +60,7 @@ def sampled_ratio(model: Model) -> Ratio:
         columns += [(line, fmpq(lag)) for line, lag in zip(recurrence.taps, lags, strict=True)]
     if not np.isfinite(update).all():
         raise TooHard("its state grows past the range of floats within one period")
-    whole = mx.mapped(exact, update.astype(object))
+    whole = mx.mapped(from_float, update.astype(object))
     num, den = _determinants(StateSpace(whole[:n, :n], whole[:n, n:], whole[n:, :n], whole[n:, n:]), columns)
     return _checked(Ratio(*_on_axis(num, den, n), period))
 

@@ -17,7 +17,7 @@ from numpy.polynomial import legendre
 from ..algebra.scalars import ONE, ZERO
 from ..reference.residues import in_balls
 from ..support.arrays import Complexes, Floats
-from .axis import TooHard
+from .axis import TooHard, complex_roots
 from .ratio import Ratio
 
 _STAGES = 12
@@ -91,8 +91,7 @@ class _Solver:
 
     def _realize(self, first: fmpq_poly, parts: list[fmpq_poly], ratio: Ratio) -> None:
         with ctx.workprec(ratio.den.bits + 128):
-            found: list[tuple[acb, int]] = first.complex_roots()  # type: ignore[assignment]  # a faulty stub
-            poles = _leja([root for root, power in found for _ in range(power)])
+            poles = _leja(complex_roots(first, ctx.prec))
             least = min([*(abs(complex(p)) for p in poles if p != 0), *(1 / self._echoes)], default=1.0)
             links = [max(abs(complex(pole)), least) for pole in poles]
             gains, direct = [], []

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from .axis import TooHard, complex_roots, exact, inside
+from ..algebra.scalars import from_float
+from .axis import TooHard, complex_roots, inside
 from .crossings import zeros
 from .ratio import Ratio
 
@@ -29,7 +30,7 @@ def peak(ratio: Ratio) -> float:
     for _ in range(_MOST_LEVELS):
         if level == math.inf:
             return level
-        crossings = zeros(ratio.above(exact(level * (1 + _SHARPNESS))), (start, math.inf))
+        crossings = zeros(ratio.above(from_float(level * (1 + _SHARPNESS))), (start, math.inf))
         low = start
         for high in crossings:
             if (gain := abs(ratio(inside(low, high)))) > level * (1 + _SHARPNESS):
@@ -45,5 +46,5 @@ def bandwidth(ratio: Ratio) -> float:
     """Return the first frequency at which the gain is 3 dB below the DC gain, in rad/s."""
     if (level := abs(ratio(0.0)) * _HALF_POWER) <= _SHARPNESS * peak(ratio):
         return math.nan
-    first = next(zeros(ratio.above(exact(level))), None)
+    first = next(zeros(ratio.above(from_float(level))), None)
     return math.inf if first is None else ratio.angular(first)

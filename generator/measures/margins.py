@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpq_poly
 
-from ..algebra.scalars import ONE
-from .axis import TooHard, exact
+from ..algebra.scalars import ONE, from_float
+from .axis import TooHard
 from .crossings import possibly_positive, zeros
 from .gains import peak
 from .ratio import Ratio
@@ -56,7 +56,7 @@ class Margins:
             return found + [Crossover(loop.angular(at), loop(at)) for at in zeros(imaginary) if _is_negative(loop(at))]
         while True:  # Dead time gives them without end, so only bands with more gain than any so far are searched.
             level = max((abs(value) for _, value in found if abs(value) < 1), default=1 / _UNBOUNDED) * (1 + _STEP)
-            bands = ((max(low, start), high) for low, high in possibly_positive(loop.above(exact(level))))
+            bands = ((max(low, start), high) for low, high in possibly_positive(loop.above(from_float(level))))
             points = ((at, loop(at)) for band in bands for at in zeros(imaginary, band))
             for at, value in points:
                 if _is_negative(value):

@@ -9,7 +9,7 @@ from functools import cache, cached_property
 import numpy as np
 from flint import fmpq, fmpq_poly
 
-from ..algebra.scalars import nearest_float
+from ..algebra.scalars import from_float, nearest_float
 from ..choices import MethodName
 from ..errors import Place, error
 from ..model.evaluation import evaluate
@@ -25,7 +25,7 @@ from ..spec.syntax import Expression, Measure
 from ..spec.types import Diagram, Spec
 from ..support.suggest import listing
 from . import gains, paths
-from .axis import TooHard, exact
+from .axis import TooHard
 from .characteristic import as_loop, continuous_ratio, sampled_ratio, written_ratio
 from .collocation import step_pieces
 from .margins import Margins
@@ -145,7 +145,7 @@ class Measurer:
             loop = paths.disturbed(model, name)
 
             def delayed(delay: float) -> Ratio:
-                return as_loop(_ratio(paths.disturbed(model, name, exact(delay))))
+                return as_loop(_ratio(paths.disturbed(model, name, from_float(delay))))
 
             margins = Margins(as_loop(_ratio(loop)), delayed if paths.meets_continuous_blocks(loop, name) else None)
         return margins, margins.loop.closes_stably()
@@ -188,7 +188,9 @@ class Measurer:
             return StepFigures(0.0, 0.0)
         if ratio.period:
             return self._simulated(model, source, sink, size, size * ratio(0.0).real)
-        return of_pieces(step_pieces(replace(ratio, num=ratio.num * exact(size)), int(self._effort * _MOST_PIECES)))
+        return of_pieces(
+            step_pieces(replace(ratio, num=ratio.num * from_float(size)), int(self._effort * _MOST_PIECES))
+        )
 
     def _step(self, source: str, sink: str, size: float) -> StepFigures:
         model = self.whole

@@ -9,12 +9,12 @@ from flint import fmpq
 from ..algebra.scalars import ONE, Scalar
 from ..choices import Form
 from ..model.diagram_parts import DiagramParts
-from ..model.flattening import no_linear_answer
+from ..model.flattening import around, no_linear_answer
 from ..model.leaf import LeafSystem
 from ..model.methods import Family, family_of
 from ..model.model import Model
 from ..model.network import Instance, Network, Wire
-from ..model.signal_ids import SignalId, SignalKind, signal_ids
+from ..model.signal_ids import SignalId
 from ..support.graphs import reachable
 
 _DISTURBANCE = SignalId("the disturbance")  # No user's name has a space.
@@ -23,15 +23,7 @@ _CONTINUOUS = 0  # as a period
 
 def as_network(model: Model) -> Network:
     """Return the model's diagram, or one that has the model as its only block."""
-    leaf = model.structure
-    if isinstance(leaf, Network):
-        return leaf
-    outputs = tuple(SignalId("the model", SignalKind.BLOCK_OUTPUT, (name,)) for name in model.outputs)
-    pairs = zip(signal_ids(model.outputs), outputs, strict=True)
-    wires = tuple(Wire(name, {output: ONE}, model.place()) for name, output in pairs)
-    return Network(
-        leaf.declared, (Instance("the model", signal_ids(model.inputs), outputs, leaf),), (), wires, leaf.discrete
-    )
+    return model.structure if isinstance(model.structure, Network) else around(model.structure, "the model")
 
 
 def _links(network: Network) -> list[tuple[SignalId, SignalId]]:

@@ -41,7 +41,7 @@ def evaluate(
     evaluate_system = flatten if isinstance(system.body, Diagram) else evaluate_leaf
     structure = evaluate_system(system, parameters, uses_lines, linearized)
     if isinstance(structure, LeafSystem) and structure.has_constant:
-        structure = around(structure)
+        structure = around(structure, "the equations")  # Only a diagram has a signal to carry a constant.
     return Model(
         name=spec.name,
         source=spec.source,

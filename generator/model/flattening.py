@@ -61,14 +61,14 @@ def _without_idle_terms(network: Network) -> Network:
     return replace(network, wires=(*network.wires, *zeros), terms=holds, idle_terms=tuple(terms)) if terms else network
 
 
-def around(leaf: LeafSystem) -> Network:
-    """Make a diagram of equations with constant terms, since only a diagram has a signal to carry those."""
-    parts, place = DiagramParts(ParameterValues({}, {}), linearized=False), leaf.declared.place
-    outputs = tuple(SignalId("the equations", SignalKind.BLOCK_OUTPUT, (name,)) for name in leaf.declared.outputs)
-    for name, output in zip(signal_ids(leaf.declared.outputs), outputs, strict=True):
-        parts.wire(name, {output: ONE}, place)
-    block = Instance("the equations", (*signal_ids(leaf.declared.inputs), CONSTANT), outputs, leaf)
-    return Network(leaf.declared, (block,), (), tuple(parts.wires), leaf.discrete)
+def around(leaf: LeafSystem, name: str) -> Network:
+    """Make a diagram whose only block is the leaf. It feeds that the constant too, if the leaf has constant terms."""
+    declared = leaf.declared
+    outputs = tuple(SignalId(name, SignalKind.BLOCK_OUTPUT, (port,)) for port in declared.outputs)
+    pairs = zip(signal_ids(declared.outputs), outputs, strict=True)
+    wires = tuple(Wire(signal, {output: ONE}, declared.place) for signal, output in pairs)
+    inputs = (*signal_ids(declared.inputs), *[CONSTANT] * leaf.has_constant)
+    return Network(declared, (Instance(name, inputs, outputs, leaf),), (), wires, leaf.discrete)
 
 
 def no_linear_answer(term: Term) -> NoLinearAnswer:
@@ -191,10 +191,10 @@ class _Builder:
             name = scope.prefix.removesuffix(".")
             return tuple(self.parts.sampled({each: ONE}, name, scope.period, block.place) for each in signals)
 
-        if block.method is None and not (block.dt and scope.period > 1 and _is_digital(block)):
+        if block.method is None and not (block.dt and scope.period > 1 and not block.has_continuous_part):
             return self.diagram(block, scope, inputs)
-        self.parts.has_continuous_time |= not _is_digital(block)
-        if scope.method == ZOH and not _is_digital(block):
+        self.parts.has_continuous_time |= block.has_continuous_part
+        if scope.method == ZOH and block.has_continuous_part:
             return sampled(self.diagram(block, replace(scope, method=None), sampled(inputs)))
         return self.diagram(block, scope, sampled(inputs))
 
@@ -247,13 +247,6 @@ class _Builder:
             cause = cause if "dt" in parameters.tunable else "the ratio of two sample times cannot be tunable"
             raise error(place, cause, f"Neither tune nor sweep it, or give the block `dt: {ratio}*dt`.")
         return int(as_rational(ratio))
-
-
-def _is_digital(system: System) -> bool:
-    """Tell whether a diagram has no continuous block, or a block is none."""
-    if isinstance(system.body, Diagram):
-        return all(block.method is not None or _is_digital(block) for block in system.body.blocks.values())
-    return system.domain != "s"
 
 
 def _is_first_order(system: LeafSystem | Network) -> bool:

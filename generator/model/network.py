@@ -79,6 +79,12 @@ class Network:
         return {block.period for block in self.digital} | {term.period for term in self.terms}
 
     @property
+    def delayed_terms(self) -> int:
+        """Count the terms with dead time in the transfer functions of the joined blocks."""
+        entries = (entry for block in self.joined for row in block.system.transfer for entry in row)
+        return sum(bool(term.delay) for entry in entries for term in entry.terms)
+
+    @property
     def is_linear(self) -> bool:
         """Tell whether the only terms are the holds of slower blocks."""
         return all(term.function is Nonlinearity.HOLD for term in self.terms)

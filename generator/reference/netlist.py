@@ -115,12 +115,9 @@ class Netlist:
             self._add_block(block, block.method, block.period * self.grid)
         for block in limited:
             self._add_block(block, ZOH if family_of(self._method) is Family.HOLD else self._method, 1)
-        delays = sum(
-            bool(term.delay) for b in free.joined for row in b.system.transfer for g in row for term in g.terms
-        )
         # Under a hold, only the solved transfer functions are exact for blocks in series.
         is_separable = family_of(self._method) in (None, Family.SUBSTITUTION)
-        if is_separable or (self.grid > 1 and delays > _MOST_SOLVED_DELAYS):
+        if is_separable or (self.grid > 1 and free.delayed_terms > _MOST_SOLVED_DELAYS):
             for wire in free.wires:
                 for source, gain in wire.terms.items():
                     self._add_gain(self.signal(source), self.signal(wire.signal), gain)

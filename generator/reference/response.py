@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 from flint import fmpq
 
+from ..algebra.scalars import from_float
 from ..model.methods import Method
 from ..model.transfer_functions import Transfer
 from ..support.arrays import Floats
@@ -70,7 +71,7 @@ def continuous_step_response(reference: ReferenceModel, times: Iterable[float | 
     is_proper = all(term.is_proper for entry in transfers for term in entry.terms + entry.loop)
     if not has_closed_form(reference) or reference.blocks[0].method is None or not is_proper:
         return None
-    exact = [t if isinstance(t, fmpq) else fmpq(*float(t).as_integer_ratio()) for t in times]
+    exact = [t if isinstance(t, fmpq) else from_float(t) for t in times]
     return _as_matrices(
         reference, to_certified_floats(lambda: [time_response(entry, STEP, exact) for entry in transfers])
     )

@@ -135,6 +135,13 @@ class System:
     limits: tuple[Expression, ...] = ()
     saved_dt: float | None = None  # of the file that the matrices come from
 
+    @property
+    def has_continuous_part(self) -> bool:
+        """Tell whether the model is in s, or is a diagram with such a block that has no method of its own."""
+        if isinstance(self.body, Diagram):
+            return any(block.method is None and block.has_continuous_part for block in self.body.blocks.values())
+        return self.domain == "s"
+
 
 @dataclass(frozen=True)
 class InitialState:

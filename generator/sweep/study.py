@@ -32,13 +32,12 @@ def _job(discrete_model: DiscreteModel, linear: Job) -> Job:
         return linear
     rates = Rates.of(recurrence) if closure.is_linear else None
     height, width = recurrence.nominal.update.shape
-    lines = zip(recurrence.lines, closure.line_periods, strict=True)
     return SimulatedJob(
         *astuple(linear),
         rates=rates if rates and (rates.can_be_lifted or not rates.holds) else None,
         shape=(height, width),
-        moving=tuple(state for state in range(recurrence.states) if state not in closure.counters.values()),
-        shortest=min(discrete_model.settling_samples, 2**20) + sum(line.length * period for line, period in lines),
+        moving=tuple(recurrence.moving_states),
+        shortest=min(discrete_model.settling_samples, 2**20) + recurrence.line_samples,
     )
 
 

@@ -27,7 +27,7 @@ from .schedule import HeldInput
 _GROWTH, _MOST_SIZES = 4, 14
 _FIRST_GRID, _FINEST_GRID = 4, 256
 _SHORTEST = 256  # samples
-_NUDGE, _SINGLE_NUDGE = 1 + 2.0**-46, 1 + 2.0**-24
+NUDGE, SINGLE_NUDGE = 1 + 2.0**-46, 1 + 2.0**-24
 _OFFSET = 1.5
 
 Side = tuple[Term, str]  # a term, and one of its pieces in words
@@ -63,7 +63,7 @@ def block_experiments(
         if not attempt or any(map(_regions(coarse, record).get, missing)):
             fine, record, count = _settled(netlist, coarse, record, size * u, tolerance)
             if is_single:
-                nudged = _run(fine, size * u[:count] * _SINGLE_NUDGE)
+                nudged = _run(fine, size * u[:count] * SINGLE_NUDGE)
                 count = _trusted(fine, _run(fine, size * u[:count]), nudged, tolerance / 3) if count > 1 else count
             missing = list(filterfalse(_regions(fine, record[:count]).get, missing))
             responses += [_experiment(size, u[:count], record[:count, fine.outputs])] if count > 1 else []
@@ -84,7 +84,7 @@ def _settled(
 ) -> tuple[Netlist, Floats, int]:
     """Return a netlist, its best record, and the number of samples for which that can be trusted."""
     if coarse.grid == 1:
-        return coarse, record, _trusted(coarse, record, _run(coarse, u * _NUDGE), tolerance / 100)
+        return coarse, record, _trusted(coarse, record, _run(coarse, u * NUDGE), tolerance / 100)
     best = coarse, record, 0
     while coarse.grid < _FINEST_GRID:
         fine = netlist(2 * coarse.grid)

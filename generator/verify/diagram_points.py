@@ -57,8 +57,7 @@ class DiagramPoint(ParameterPoint):
         """Count the samples after which each delay line has been read, and each block has run."""
         recurrence = self.discrete_model.recurrence
         assert recurrence.closure
-        lines = zip(recurrence.lines, recurrence.closure.line_periods, strict=True)
-        return sum(line.length * period for line, period in lines) + max(recurrence.closure.counters, default=0)
+        return recurrence.line_samples + max(recurrence.closure.counters, default=0)
 
     @property
     def length(self) -> int:

@@ -6,7 +6,7 @@ Their rounding is in proportion to the continuous peak, so the little that the s
 import numpy as np
 from flint import acb, ctx, fmpq
 
-from ..algebra.scalars import as_rational
+from ..algebra.scalars import as_rational, from_float
 from ..model.methods import Method
 from ..model.signal_ids import SignalId
 from ..model.transfer_functions import DelayedTF, Transfer
@@ -57,5 +57,5 @@ def _early_peak(term: DelayedTF, integrations: int, dt: fmpq) -> float:
         rates = [min(float(abs(pole * dt)), 1e300) for pole, _ in roots(term.den)]
     if not (fast := [rate for rate in rates if rate > 1]):
         return 0.0
-    times = [as_rational(term.delay) + dt / fmpq(*rate.as_integer_ratio()) for rate in (max(fast), min(fast))]
+    times = [as_rational(term.delay) + dt / from_float(rate) for rate in (max(fast), min(fast))]
     return float(np.abs(to_certified_floats(lambda: [time_response(Transfer((term,)), integrations, times)])).max())

@@ -10,7 +10,6 @@ from ..document.nodes import TextNode
 from ..document.yaml_errors import as_coefficients, without_scilab_signs
 from .tokens import Token
 
-CLOSING = {"(": ")", "[": "]", "{": "}"}
 _REMEDIES = {
     ",": "A list needs brackets around it, and a function takes one argument.",
     ";": "Remove it. A `;` separates rows only inside brackets.",
@@ -45,6 +44,12 @@ class Cursor:
         self.index += count
         return token
 
+    def expect(self, kind: str) -> None:
+        """Move past the next token, which must be of this kind."""
+        if self.next.kind != kind:
+            raise self.unexpected()
+        self.take()
+
     def place(self, token: Token) -> Place:
         """Locate a token in its file."""
         return self.scalar.at(token.start)
@@ -57,7 +62,7 @@ class Cursor:
         """Yield the tokens that stand directly inside the next brackets."""
         depth = 0
         for token in self.tokens[self.index :]:
-            depth += (token.kind in CLOSING) - (token.kind in CLOSING.values())
+            depth += token.nesting
             if not depth:
                 return
             if depth == 1:

@@ -16,7 +16,7 @@ from .cursor import with_points
 from .name_resolver import NameResolver
 from .parser import is_number, parse
 from .pasted import lone_imaginary, numpy_roots, pasted_rows, without_array
-from .tokens import NUMBER, Token, ambiguous, element_starts, tokenize
+from .tokens import NUMBER, Token, ambiguous, element_starts, split_elements, tokenize
 from .units import seconds_of, size_of, split_quantity
 from .walk import walk
 
@@ -179,9 +179,9 @@ def _elements(scalar: TextNode) -> Iterator[tuple[str, list[Token]]]:
     tokens = tokenize(scalar)
     cuts = [-1, *(index for index, token in enumerate(tokens) if token.kind == ";"), len(tokens)]
     for before, after in pairwise(cuts):
-        row = tokens[before + 1 : after]
-        for start, end in pairwise([0, *element_starts(row), len(row)]):
-            yield row[start].gap if start else ";" if before >= 0 else "", row[start:end]
+        first, *others = split_elements(tokens[before + 1 : after])
+        yield ";" if before >= 0 else "", first
+        yield from ((element[0].gap, element) for element in others)
 
 
 def _mixed(node: Items, item: TextNode, token: Token) -> Exception:

@@ -9,7 +9,6 @@ atom    = number | name | name "(" sum {"," sum} ")" | "(" sum ")" | "√" atom
 import re
 from dataclasses import replace
 from fractions import Fraction
-from itertools import pairwise
 
 from ... import limits
 from ...errors import SpecError, error
@@ -35,15 +34,16 @@ from ..syntax import (
     Variable,
 )
 from .control_functions import USAGE, control_function
-from .cursor import CLOSING, Cursor
+from .cursor import Cursor
 from .measure_calls import measure_call
 from .name_resolver import FUNCTION_NAMES, RESERVED, MeasuredSignals, NameResolver
 from .quantities import read_quantity
 from .signal_notation import read_signal
-from .tokens import EULER, NUMBER, Token, ambiguous, element_starts, read_number, tokenize
+from .tokens import EULER, NUMBER, Token, ambiguous, element_starts, read_number, split_elements, tokenize
 from .trees import resolve_expression
 from .unknown_calls import reject_unknown_call
 
+_CLOSING = {"(": ")", "[": "]", "{": "}"}
 _SYNONYMS = {"sat": "clip"}
 _STARTS_FACTOR = ("name", "derivative", "(", "[", "{", "√")
 _SIGNED_NUMBER = re.compile(rf"(-?)({NUMBER})")
@@ -144,7 +144,7 @@ class _Parser(Cursor):
         tokens = self.tokens[first : self.index] if numbers + isinstance(terms[0], Name) > 1 else []
         depth = 0
         for z, sign, power in zip(tokens, tokens[1:], tokens[2:], strict=False):
-            depth += (z.kind in CLOSING) - (z.kind in CLOSING.values())
+            depth += z.nesting
             if (z.text, sign.kind, depth) == ("z", "-", 0) and power.text.isdecimal() and not (sign.gap or power.gap):
                 cause = f"`z-{power.text}` is read as z minus {power.text}"
                 remedy = f"Write `z^-{power.text}` for a delay, or `z - {power.text}` for the difference."
@@ -174,7 +174,7 @@ class _Parser(Cursor):
             self.take(2)
             start = self.next
             result = Function(self.place(first), "exp", self._factor())
-            if start.kind not in CLOSING:
+            if start.kind not in _CLOSING:
                 self._reject_implicit(first, start, "{0}({1}*{2})", "{0}({1})*{2}")
         else:
             result = self._atom()
@@ -201,7 +201,7 @@ class _Parser(Cursor):
 
     def _atom(self) -> Expression:
         token = self.next
-        if token.kind in CLOSING:
+        if token.kind in _CLOSING:
             return self._group()[0]
         if token.kind not in ("number", "name", "derivative", "√"):
             raise self.unexpected()
@@ -216,7 +216,7 @@ class _Parser(Cursor):
         self._descend()
         root = Function(place, "sqrt", self._atom())
         self.depth -= 1
-        if start.kind not in CLOSING:
+        if start.kind not in _CLOSING:
             self._reject_implicit(token, start, "sqrt({1}*{2})", "sqrt({1})*{2}")
         return root
 
@@ -229,9 +229,9 @@ class _Parser(Cursor):
             self.take()
             inside.append(self._sum())
         if self.next.kind == "end":
-            remedy = f"Add the `{CLOSING[opening.kind]}`. Inside YAML's brackets, quote a value that has a comma."
+            remedy = f"Add the `{_CLOSING[opening.kind]}`. Inside YAML's brackets, quote a value that has a comma."
             raise error(self.place(opening), f"this `{opening.kind}` is never closed", remedy)
-        if self.next.kind != CLOSING[opening.kind]:
+        if self.next.kind != _CLOSING[opening.kind]:
             raise self.unexpected()
         if opening.kind == "[" and element_starts(self.tokens[start : self.index]):
             remedy = "Use `( )` to group terms, or `{num: [...], den: [...]}` for coefficients."
@@ -249,7 +249,7 @@ class _Parser(Cursor):
         if called and self.scope.measured and name in MEASURES:
             return self._measure(token, name, self.scope.measured)
         if name in FUNCTION_NAMES:
-            if self.next.kind not in CLOSING:
+            if self.next.kind not in _CLOSING:
                 raise error(place, f"the function `{name}` needs parentheses", f"Write `{name}(...)`.")
             return Function(place, FUNCTION_NAMES[name], self._group()[0])
         function = _SYNONYMS.get(name, name)
@@ -287,9 +287,7 @@ class _Parser(Cursor):
         while not arguments or self.next.kind == ",":
             self.take()
             arguments.append(self._sum())
-        if self.next.kind != ")":
-            raise self.unexpected()
-        self.take()
+        self.expect(")")
         if name != "feedback":
             self.scope.notations.setdefault("s", self.place(token))
         self.scope.repeat(expanded := control_function(self.place(token), name, arguments), self.place(token))
@@ -315,9 +313,7 @@ class _Parser(Cursor):
         self.take(2)
         self.scope = replace(outer, equation=False, signals=(), role="a dead time")
         shift, self.scope = self._sum(), outer
-        if self.next.kind != ")":
-            raise self.unexpected()
-        self.take()
+        self.expect(")")
         for notation in ("(t)", f"{token.text}()"):
             outer.notations.setdefault(notation, place)
         delay = Function(place, "exp", Product(place, (shift, Variable(place, "s"))))
@@ -342,9 +338,7 @@ class _Parser(Cursor):
         self.scope = outer
         if self.next.kind == "end":
             raise error(place, "this `(` is never closed", "Add the `)`. Inside YAML's brackets, quote the value.")
-        if self.next.kind != ")":
-            raise self.unexpected()
-        self.take()
+        self.expect(")")
         is_extremum = name in ("min", "max") and len(groups) > 2
         if len(groups) != len(expected) and not is_extremum:
             raise error(place, f"`{name}` takes {len(expected)} arguments, but gets {len(groups)}", usage)
@@ -367,12 +361,12 @@ class _Parser(Cursor):
         while (token := self.take()).kind != "]" or depth > 1:
             if token.kind == "end":
                 raise error(self.place(opening), "this `[` is never closed", "Add the `]`.")
-            depth += (token.kind in CLOSING) - (token.kind in CLOSING.values())
+            depth += token.nesting
             if depth == 1 and token.kind == ",":
                 rows.append([])
             else:
                 rows[-1].append(token)
         if len(rows) == 1:
-            rows = [rows[0][start:end] for start, end in pairwise([0, *element_starts(rows[0]), len(rows[0])])]
+            rows = split_elements(rows[0])
         constants = replace(self.scope, role="a table", signals=(), blocks=())
         return [_Parser(self.scalar, row, constants).whole() for row in rows if row]

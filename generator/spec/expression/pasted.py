@@ -7,7 +7,7 @@ from itertools import pairwise
 from ..document.nodes import DocNode, Items, SourceText, TextNode
 from ..document.read_report import ReadReport
 from ..document.yaml_text import compose
-from .tokens import Token, element_starts, tokenize
+from .tokens import Token, split_elements, tokenize
 
 _ARRAY = re.compile(r"\s*(?:np\.|numpy\.)?array\(\s*(\[.*\])\s*(?:,\s*dtype=[\w.]+\s*)?\)\s*", re.DOTALL)
 _PRINTED = re.compile(r"\s*+\[(?:\s*+\[[-+0-9.e\s]++\])++\]\s*")
@@ -68,8 +68,8 @@ def pasted_rows(node: DocNode, *, formulas: bool = False) -> list[list[list[Toke
     if len(lines) < 2 or not all(_is_whole(line, formulas=formulas) for line in lines):
         return None
     # In a formula, a space stands for a product or beside a sign, and starts no element.
-    cuts = ([0, *(element_starts(line) if _is_plain(line) else []), len(line)] for line in lines)
-    return [[_times(factor, line[a:b]) for a, b in pairwise(at)] for line, at in zip(lines, cuts, strict=True)]
+    rows = (split_elements(line) if _is_plain(line) else [line] for line in lines)
+    return [[_times(factor, element) for element in row] for row in rows]
 
 
 def _is_plain(line: list[Token]) -> bool:

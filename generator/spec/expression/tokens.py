@@ -2,6 +2,7 @@
 
 import re
 from fractions import Fraction
+from itertools import pairwise
 from typing import NamedTuple
 
 from ... import limits
@@ -21,6 +22,11 @@ class Token(NamedTuple):
     start: int
     end: int
     gap: str = ""
+
+    @property
+    def nesting(self) -> int:
+        """Return 1 for an opening bracket, -1 for a closing one, and else 0."""
+        return (self.kind in ("(", "[", "{")) - (self.kind in (")", "]", "}"))
 
 
 _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ⁿˢ"
@@ -128,8 +134,13 @@ def element_starts(tokens: list[Token]) -> list[int]:
             signs_next = token.kind in ("+", "-") and index + 1 < len(tokens) and not tokens[index + 1].gap
             if signs_next or token.kind in ("number", "name", "(", "[", "{", "√"):
                 starts.append(index)
-        depth += (token.kind in ("(", "[", "{")) - (token.kind in (")", "]", "}"))
+        depth += token.nesting
     return starts
+
+
+def split_elements(tokens: list[Token]) -> list[list[Token]]:
+    """Cut a row in MATLAB's brackets into its elements."""
+    return [tokens[start:end] for start, end in pairwise([0, *element_starts(tokens), len(tokens)])]
 
 
 def ambiguous(place: Place, text: str, one: str, other: str) -> SpecError:

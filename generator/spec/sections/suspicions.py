@@ -77,15 +77,9 @@ def warn_of_dropped_methods(outline: Outline, system: System, report: ReadReport
         own = METHOD.spellings.get(fold(method.value)) if isinstance(method, TextNode) else None
         is_sampled = block.method is not None  # by a `dt` beside `use`, and then under zoh
         kept = (None, MethodName.ZOH, *(() if is_sampled else (MethodName.FOH, system.method and system.method.name)))
-        if inner.beside and "method" not in inner.beside and own not in kept and _has_continuous_part(block):
+        if inner.beside and "method" not in inner.beside and own not in kept and block.has_continuous_part:
             effect = "is discretized by zoh" if is_sampled else "is continuous"
             cause = f"the used spec's `method: {own}` is dropped, so `{name}` {effect} here"
             remedy = f"Write `method: {own}` beside `use` to keep it, or use a spec without a method."
             report.warn(inner.beside["use"].place, cause, remedy)
         warn_of_dropped_methods(inner, block, report)
-
-
-def _has_continuous_part(system: System) -> bool:
-    if isinstance(system.body, Diagram):
-        return any(block.method is None and _has_continuous_part(block) for block in system.body.blocks.values())
-    return system.domain == "s"

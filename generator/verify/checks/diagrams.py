@@ -18,6 +18,7 @@ from ...realize.cutting import cut
 from ...reference.reference_model import ReferenceModel, network_blocks
 from ...reference.response import later_step_response
 from ...support.arrays import Floats
+from ..block_experiments import NUDGE, SINGLE_NUDGE
 from ..comparison import Simulator
 from ..diagram_points import DiagramPoint
 from ..target_under_test import Fault, TargetUnderTest, rejection, require_close
@@ -60,7 +61,7 @@ def check_program(simulator: Simulator, tested: TargetUnderTest) -> None:
     if point.exact or not tested.discrete_model.is_approximate:
         return
     u = first_size(point.model) * steps(min(point.length, _SHORT), len(point.model.inputs))
-    nudge, margin = (1 + 2.0**-24, 10) if tested.is_single else (1 + 2.0**-46, 1000)
+    nudge, margin = (SINGLE_NUDGE, 10) if tested.is_single else (NUDGE, 1000)
     expected, nudged = (response(tested.discrete_model.recurrence, u * factor) for factor in (1, nudge))
     with np.errstate(all="ignore"):
         slack = tested.tolerance * np.fmax(np.maximum.accumulate(np.abs(expected)), point.peaks(np.arange(len(u))))
@@ -78,10 +79,11 @@ def linear_parts_error(point: DiagramPoint) -> float | None:
     assert isinstance(model.structure, Network) and recurrence.closure
     ports = cut(model, model.structure)
     network, (inputs, outputs) = ports.network, recurrence.closure.signals
-    delays = sum(
-        bool(t.delay) for block in network.joined for row in block.system.transfer for g in row for t in g.terms
-    )
-    if not ports.varying or delays > _MOST_DELAYS or any(block.period > 1 or block.limit for block in network.digital):
+    if (
+        not ports.varying
+        or network.delayed_terms > _MOST_DELAYS
+        or any(block.period > 1 or block.limit for block in network.digital)
+    ):
         return None
     blocks = network_blocks(network, model.method)
     if any(entry.loop for row in blocks[0].transfer for entry in row):
@@ -110,8 +112,7 @@ def _reads_inputs(tested: TargetUnderTest) -> bool:
 
 def _require_rest(name: str, simulator: Simulator, x: Floats, u: Floats, tested: TargetUnderTest) -> None:
     recurrence, point = tested.discrete_model.recurrence, tested.point
-    assert recurrence.closure
-    moving = np.setdiff1d(np.arange(recurrence.states), list(recurrence.closure.counters.values()))
+    moving = recurrence.moving_states
     before, first = x[moving], simulator.run(u[None], x)
     sizes = np.abs(before) + (0.3 if tested.is_single else 1e-3) * np.abs([*before, *u]).max()
     require_close(name, before, x[moving], "its own state one step later", tested.tolerance * sizes)
