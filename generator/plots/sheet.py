@@ -58,7 +58,7 @@ def sheet(
     # Without an analytic response, the duration is a guess from the open loop.
     if not (duration or analytic) and (share := moving_share(simulated.values())) < _IDLE_BELOW:
         analytic, simulated = step_responses(simulation, model, step, sources, 1.5 * share * length, note)
-    analyses, lead = _frequency_analyses(spec, discrete_model, channels, note)
+    analyses, lead = _frequency_analyses(spec, model, discrete_model, channels, note)
     dt = discrete_model.recurrence.nominal.dt
     with styled():
         figure = Figure(figsize=(13, 0.6 + (5 if len(channels) == 1 else 4.4) * len(channels)))
@@ -78,11 +78,11 @@ def sheet(
 
 
 def _frequency_analyses(
-    spec: Spec, discrete_model: DiscreteModel, channels: Sequence[Channel], note: Callable[[str], None]
+    spec: Spec, model: Model, discrete_model: DiscreteModel, channels: Sequence[Channel], note: Callable[[str], None]
 ) -> tuple[Sequence[FrequencyAnalysis | None], str]:
     """Analyse the model, or else its linear diagram, with the words that say so in a title."""
     if not discrete_model.recurrence.closure:
-        return analyse(evaluate(spec), discrete_model.recurrence, channels, note), ""
+        return analyse(model, discrete_model.recurrence, channels, note), ""
     shown = sorted({output for output, _ in channels})  # A term on the way to any other output does not matter.
     spec = replace(spec, system=replace(spec.system, outputs=tuple(spec.system.outputs[i] for i in shown)))
     channels = [(shown.index(output), source) for output, source in channels]

@@ -19,20 +19,20 @@ from .style import RED
 _LINE: dict[str, Any] = {"color": RED, "linewidth": 1.0}
 
 
-def upper_bounds(spec: Spec, signals: tuple[str, str]) -> Iterator[tuple[Measure, float]]:
+def _upper_bounds(spec: Spec, signals: tuple[str, str], measurer: Measurer) -> Iterator[tuple[Measure, float]]:
     """Yield each step figure of a channel that a requirement bounds from above by a number, with that number."""
     for requirement in spec.requirements:
         measure, bound = (requirement.left, requirement.right)[:: 1 if requirement.relation.startswith("<") else -1]
         is_figure = isinstance(measure, Measure) and measure.name in STEP_MEASURES and measure.signals == signals
         if is_figure and not any(isinstance(node, Measure) for node in walk(bound)):
             assert isinstance(measure, Measure)
-            yield measure, Measurer(spec).value(bound)
+            yield measure, measurer.value(bound)
 
 
 def draw_bounds(axes: Axes, spec: Spec, signals: tuple[str, str], size: float, times: Floats, y: Floats) -> None:
     """Add the bounds that hold for a step of this size to the panel of its response."""
     measurer = Measurer(spec)
-    for measure, bound in upper_bounds(spec, signals):
+    for measure, bound in _upper_bounds(spec, signals, measurer):
         with suppress(Unstable, TooHard, SpecError):  # `verify` reports these.
             own = measurer.value(measure.arguments[0]) if measure.arguments else 1.0
             if own == size or measurer.whole.is_lti:

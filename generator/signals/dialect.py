@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from ..errors import Place, error
 from .cells import COMMENT, is_comment, is_timestamp, is_value
@@ -20,13 +21,18 @@ _EMPTY_FIRST_COLUMN = re.compile(r"^\w{1,40}\t[^\W\d].{0,200}\n\t[-+\d][^;\n]*$"
 _PAIR = re.compile(r"[-+−]?(?:0|[1-9]\d*)(?:,\d+(?:[eE][-+]?\d+)?)?")
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class HeadRow:
     """This is one of a file's first rows, from which its layout is inferred."""
 
     line: int
     cells: Sequence[str]
     comment: bool
+
+    @cached_property
+    def values(self) -> tuple[int, ...]:
+        """List the columns that hold data, as opposed to a title, a name or a unit."""
+        return tuple(column for column, cell in enumerate(self.cells) if is_value(cell))
 
 
 def split_rows(place: Place, lines: Sequence[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:

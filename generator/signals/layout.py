@@ -85,7 +85,7 @@ def _numbers_the_rows(header: Header, data: Sequence[HeadRow]) -> bool:
 
 
 def _values(row: HeadRow) -> tuple[int, ...]:
-    return () if row.comment else tuple(column for column, cell in enumerate(row.cells) if is_value(cell))
+    return () if row.comment else row.values
 
 
 def _filled_columns(file: str, rows: Sequence[HeadRow]) -> Sequence[int]:

@@ -50,25 +50,23 @@ def without_time_base(
 def _find_increment(rows: Sequence[HeadRow], filled: Sequence[int]) -> int | None:
     """Find the first row that states an increment. In the last run of full rows, such a word only labels data."""
     end = len(rows)
-    while end and (rows[end - 1].comment or _numbers(rows[end - 1]) == list(filled)):
+    while end and (rows[end - 1].comment or rows[end - 1].values == tuple(filled)):
         end -= 1
     stated = (k for k, row in enumerate(rows) if (k < end or row.comment) and _name(_setting(row)[0]) in _INCREMENTS)
     return next(stated, None)
 
 
-def _numbers(row: HeadRow) -> list[int]:
-    return [column for column, cell in enumerate(row.cells) if is_value(cell)]
-
-
 def _is_setting(row: HeadRow) -> bool:
     is_named = bool(row.cells[0]) and not is_value(row.cells[0])
-    return is_named and bool(_setting(row)[0] or _numbers(row))
+    return is_named and bool(_setting(row)[0] or row.values)
 
 
 def _beside_headings(
     row: HeadRow, below: Sequence[HeadRow], options: ReadOptions
 ) -> tuple[list[HeadRow], float] | None:
     """Split off a time base that ends the header. Its values follow `=`, or stand in the row of units below."""
+    if len(row.values) == len(row.cells):  # Most rows are data, and need no closer look.
+        return None
     stated = {k: _setting(replace(row, cells=[cell])) for k, cell in enumerate(row.cells) if k and "=" in cell}
     units = [] if stated else list(below[:1])
     for each in units:
@@ -77,7 +75,7 @@ def _beside_headings(
     if not (columns and columns[0]) or any(row.cells[columns[-1] + 1 :]) or (units and columns == [1]):
         return None
     # In a row of units the time base is all that is a number, and in the next row it is gone.
-    numbers = list(map(_numbers, below))
+    numbers = [list(each.values) for each in below]
     if units and (numbers[0] != columns or columns in numbers[1:]):
         return None
     steps = [_seconds(name, cells[0], options) for name, cells in stated.values() if _name(name) in _INCREMENTS]

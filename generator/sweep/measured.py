@@ -14,7 +14,7 @@ from ..measures.measurer import Measurer, Unstable
 from ..spec import Spec
 from ..spec.expression.walk import walk
 from ..spec.reader import read_measure
-from ..spec.syntax import Measure
+from ..spec.syntax import Expression, Measure
 from ..support.arrays import Floats
 
 FLAG = "--measure"
@@ -24,24 +24,23 @@ _PRECISION = threading.Lock()  # flint has one working precision for all threads
 
 @dataclass(frozen=True)
 class MeasuredColumns:
-    """Each of `texts` is an expression of measures. A row of values has one for each of `names`."""
+    """Each of `texts` has been parsed into one of `expressions`. A row of values has one for each of `names`."""
 
     spec: Spec
     names: tuple[str, ...]
     texts: tuple[str, ...]
+    expressions: tuple[Expression, ...]
 
     @staticmethod
     def of(spec: Spec, names: tuple[str, ...], texts: Sequence[str]) -> "MeasuredColumns":
         """Take the measures as the user wrote them, and raise a SpecError for one that cannot be read."""
-        for text in texts:
-            read_measure(text, spec, FLAG)
-        return MeasuredColumns(spec, names, tuple(dict.fromkeys(" ".join(text.split()) for text in texts)))
+        parsed = {" ".join(text.split()): read_measure(text, spec, FLAG) for text in texts}
+        return MeasuredColumns(spec, names, tuple(parsed), tuple(parsed.values()))
 
     @property
     def is_of_open_loop(self) -> bool:
         """Tell whether the first column takes the model itself as a loop."""
-        nodes = walk(read_measure(self.texts[0], self.spec, FLAG))
-        return any(isinstance(node, Measure) and not node.signals for node in nodes)
+        return any(isinstance(node, Measure) and not node.signals for node in walk(self.expressions[0]))
 
     def check(self, values: Sequence[float]) -> None:
         """Raise a SpecError if a measure cannot be taken of this model."""
@@ -55,7 +54,7 @@ class MeasuredColumns:
     def _row(self, values: Sequence[float], expected: tuple[type[Exception], ...]) -> list[float]:
         exact = (fmpq(*Fraction(repr(value)).as_integer_ratio()) for value in values)
         measurer, row = Measurer(self.spec, dict(zip(self.names, exact, strict=True))), []
-        for node in [read_measure(text, self.spec, FLAG) for text in self.texts]:
+        for node in self.expressions:
             try:
                 with _PRECISION:
                     row.append(measurer.value(node))
