@@ -63,7 +63,6 @@ def test_a_sweep_simulates_a_step_of_the_given_size(command):
 
 
 @pytest.mark.slow
-@pytest.mark.slow
 def test_a_step_that_moves_nothing_is_not_said_to_be_unsettled(command, project):
     project(idle="parameters: {K: 1}\nblocks: {G: K/(s + 1)}\nsignals: {y: '20 + G(deadzone(u, -2, 2))'}\ndt: 0.1")
     result = command("sweep", "specs/idle.yaml", "--set", "K=1,2")
@@ -71,6 +70,7 @@ def test_a_step_that_moves_nothing_is_not_said_to_be_unsettled(command, project)
     assert not result.stderr
 
 
+@pytest.mark.slow
 def test_a_sweep_judges_several_rates_by_the_lifted_poles(command):
     """The pole is 1 - K/2."""
     assert table(command("sweep", "specs/slow.yaml", "--set", "K=3.99,4.01"))["stable"].tolist() == [1, 0]
